@@ -1,0 +1,3 @@
+//! Integer vectors, exact predicates and the convex hull.
+
+pub(crate) mod vector;

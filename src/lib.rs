@@ -1,0 +1,34 @@
+//! Exact normals, areas, flat walls and meshes for the surfaces of voxel volumes.
+
+mod error;
+mod progress;
+
+mod lattice;
+
+mod volume;
+
+mod surface;
+
+pub mod probe;
+
+pub mod fit;
+
+mod segment;
+
+mod measure;
+
+mod mesh;
+
+mod read;
+
+mod write;
+
+mod report;
+
+mod pipeline;
+
+mod cli;
+
+pub use cli::run_command_line;
+pub use error::{Error, Result};
+pub use progress::Progress;

@@ -1,0 +1,149 @@
+//! Finds the surfels of a tile, 64 voxels at a time.
+
+use super::{Direction, Surfel};
+use crate::volume::{BitVolume, TILE, Tile};
+
+/// What the volume's own faces mean.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Border {
+    /// They are cuts through material that goes on, and not surface.
+    #[default]
+    Open,
+    /// Beyond them is nothing, so they are surface wherever material touches them.
+    Closed,
+}
+
+/// The border on each side of a volume. A block of a larger volume is open towards the rest of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sides(pub [Border; 6]);
+
+impl From<Border> for Sides {
+    fn from(border: Border) -> Self {
+        Self([border; 6])
+    }
+}
+
+impl Sides {
+    #[inline]
+    pub(crate) fn is_open(self, side: Direction) -> bool {
+        self.0[side.index()] == Border::Open
+    }
+}
+
+/// How many faces a tile has.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TileCount {
+    pub surfels: usize,
+    pub caps: usize,
+}
+
+/// For each direction, which of a row's 64 voxels have a face that way.
+type Masks = [u64; 6];
+
+/// Calls `visit` with the first voxel, the surfels and the caps of each row that has material.
+#[inline(always)]
+fn for_each_row(
+    volume: &BitVolume,
+    sides: Sides,
+    tile: Tile,
+    mut visit: impl FnMut([usize; 3], Masks, Masks),
+) {
+    let [width, height, depth] = volume.shape();
+    let (words, row_words) = (volume.words(), volume.row_words());
+    let slice_words = row_words * height;
+    let column = tile.start[0] / TILE;
+    let (first, last) = (column == 0, column + 1 == row_words);
+    let open = Direction::ALL.map(|side| if sides.is_open(side) { u64::MAX } else { 0 });
+    for z in tile.start[2]..tile.end[2] {
+        for y in tile.start[1]..tile.end[1] {
+            let at = z * slice_words + y * row_words + column;
+            let row = words[at];
+            if row == 0 {
+                continue;
+            }
+            let at_border = [first, last, y == 0, y + 1 == height, z == 0, z + 1 == depth];
+            let read = |side: usize, at: usize| if at_border[side] { 0 } else { words[at] };
+            let beside = [
+                row << 1 | read(0, at.wrapping_sub(1)) >> 63,
+                row >> 1 | read(1, at + 1) << 63,
+                read(2, at.wrapping_sub(row_words)),
+                read(3, at + row_words),
+                read(4, at.wrapping_sub(slice_words)),
+                read(5, at + slice_words),
+            ];
+            let on_border = [1, 1 << ((width - 1) % 64), !0, !0, !0, !0];
+            let caps: Masks = std::array::from_fn(|side| {
+                if at_border[side] { row & on_border[side] & open[side] } else { 0 }
+            });
+            let surfels = std::array::from_fn(|side| row & !beside[side] & !caps[side]);
+            visit([tile.start[0], y, z], surfels, caps);
+        }
+    }
+}
+
+#[inline(always)]
+fn for_each_face(start: [usize; 3], masks: Masks, mut visit: impl FnMut(Surfel)) {
+    let [left, y, z] = start.map(|c| c as i32);
+    let mut voxels = masks.iter().fold(0, |all, mask| all | mask);
+    while voxels != 0 {
+        let x = voxels.trailing_zeros();
+        voxels &= voxels - 1;
+        let mut faces = (0..6).fold(0, |faces, side| faces | (masks[side] >> x & 1) << side);
+        while faces != 0 {
+            let side = faces.trailing_zeros() as usize;
+            faces &= faces - 1;
+            visit(Surfel::new([left + x as i32, y, z], Direction::new(side / 2, side % 2 == 1)));
+        }
+    }
+}
+
+pub(crate) fn count_tile(volume: &BitVolume, sides: Sides, tile: Tile) -> TileCount {
+    let ones = |masks: Masks| match masks {
+        [0, 0, 0, 0, 0, 0] => 0,
+        _ => masks.iter().map(|mask| mask.count_ones() as usize).sum(),
+    };
+    let mut count = TileCount::default();
+    for_each_row(volume, sides, tile, |_, surfels, caps| {
+        count.surfels += ones(surfels);
+        count.caps += ones(caps);
+    });
+    count
+}
+
+/// Replaces `surfels` with those of `tile`, in order.
+pub(crate) fn extract_tile(
+    volume: &BitVolume,
+    sides: Sides,
+    tile: Tile,
+    surfels: &mut Vec<Surfel>,
+) {
+    surfels.clear();
+    for_each_row(volume, sides, tile, |start, masks, _| {
+        for_each_face(start, masks, |surfel| surfels.push(surfel));
+    });
+}
+
+/// Fills slices of the sizes that [`count_tile`] gave.
+pub(super) fn fill_tile(
+    volume: &BitVolume,
+    sides: Sides,
+    tile: Tile,
+    surfels: &mut [Surfel],
+    caps: &mut [Surfel],
+) {
+    if surfels.is_empty() && caps.is_empty() {
+        return;
+    }
+    let (mut next_surfel, mut next_cap) = (0, 0);
+    for_each_row(volume, sides, tile, |start, surfel_masks, cap_masks| {
+        for_each_face(start, surfel_masks, |surfel| {
+            surfels[next_surfel] = surfel;
+            next_surfel += 1;
+        });
+        for_each_face(start, cap_masks, |cap| {
+            caps[next_cap] = cap;
+            next_cap += 1;
+        });
+    });
+}

@@ -1,0 +1,128 @@
+//! Surfels, the faces between inside and outside voxels, and their adjacency.
+//!
+//! A surfel belongs to the tile of its inside voxel. Surfels are numbered by tile, then by the
+//! z, y and x of that voxel, then by direction.
+
+mod adjacency;
+mod extract;
+mod surfel;
+#[cfg(test)]
+mod tests;
+
+pub use extract::Border;
+pub(crate) use extract::{Sides, count_tile, extract_tile};
+pub(crate) use surfel::{Direction, Surfel};
+
+use crate::volume::{BitVolume, Tiling};
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// All surfels of a volume with their neighbours.
+///
+/// Where an open border cuts the material, *caps* close the surface. They are numbered after the
+/// surfels, so a neighbour `>= len()` means that the surface ends there.
+pub(crate) struct Surface {
+    tiling: Tiling,
+    /// Where each tile's surfels start, then where each tile's caps start, then the total.
+    starts: Vec<usize>,
+    faces: Vec<Surfel>,
+    neighbours: Vec<[u32; 4]>,
+}
+
+impl Surface {
+    /// The most surfels and caps that one surface can number.
+    pub(crate) const MAX_FACES: usize = u32::MAX as usize - 16;
+
+    pub(crate) fn extract(volume: &BitVolume, sides: Sides) -> Result<Self> {
+        let tiling = Tiling::new(volume.shape());
+        let tiles = (0..tiling.len()).into_par_iter().map(|index| tiling.tile(index));
+        let counts: Vec<_> = tiles.clone().map(|tile| count_tile(volume, sides, tile)).collect();
+        let mut starts = vec![0];
+        for count in counts.iter().map(|c| c.surfels).chain(counts.iter().map(|c| c.caps)) {
+            starts.push(starts[starts.len() - 1] + count);
+        }
+        let total = starts[starts.len() - 1];
+        if total > Self::MAX_FACES {
+            return Err(Error::TooLarge(format!(
+                "{total} surfels are more than the {} that one process can analyse",
+                Self::MAX_FACES
+            )));
+        }
+        let mut faces = zeroed::<Surfel>(total)?;
+        let mut surfels = split_at_starts(&mut faces, &starts);
+        let caps = surfels.split_off(tiling.len());
+        tiles.zip(surfels).zip(caps).for_each(|((tile, surfels), caps)| {
+            extract::fill_tile(volume, sides, tile, surfels, caps);
+        });
+        let mut surface = Self { tiling, starts, faces, neighbours: Vec::new() };
+        surface.neighbours = adjacency::link(volume, &surface)?;
+        Ok(surface)
+    }
+
+    /// The number of surfels, caps left out.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.starts[self.tiling.len()]
+    }
+
+    #[inline]
+    pub(crate) fn surfels(&self) -> &[Surfel] {
+        &self.faces[..self.len()]
+    }
+
+    /// The surfels followed by the caps: a closed surface.
+    #[inline]
+    pub(crate) fn faces(&self) -> &[Surfel] {
+        &self.faces
+    }
+
+    /// For each face, the face across each of its edges, in the order of [`Direction::sides`].
+    /// Voxels that share only an edge are kept apart.
+    #[inline]
+    pub(crate) fn neighbours(&self) -> &[[u32; 4]] {
+        &self.neighbours
+    }
+
+    pub(crate) fn tiling(&self) -> Tiling {
+        self.tiling
+    }
+
+    /// The numbers of one tile's surfels.
+    pub(crate) fn tile_range(&self, tile: usize) -> Range<usize> {
+        self.starts[tile]..self.starts[tile + 1]
+    }
+
+    /// The numbers of one tile's caps.
+    pub(crate) fn cap_range(&self, tile: usize) -> Range<usize> {
+        self.tile_range(self.tiling.len() + tile)
+    }
+
+    /// Cuts one value a surfel into one slice a tile, for parallel work.
+    pub(crate) fn split_by_tile<'a, T>(&self, values: &'a mut [T]) -> Vec<&'a mut [T]> {
+        split_at_starts(values, &self.starts[..=self.tiling.len()])
+    }
+
+    /// The number of a surfel or cap, if the surface has it.
+    pub(crate) fn find(&self, face: Surfel) -> Option<usize> {
+        let tile = self.tiling.index_of(face.voxel().map(|c| c as usize));
+        [self.tile_range(tile), self.cap_range(tile)]
+            .into_iter()
+            .find_map(|range| Some(range.start + self.faces[range].binary_search(&face).ok()?))
+    }
+}
+
+/// Zeroed memory for one value a surfel, which the threads that fill it touch first.
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(surfels: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(surfels)
+        .map_err(|()| Error::TooLarge(format!("{surfels} surfels do not fit in memory")))
+}
+
+fn split_at_starts<'a, T>(mut values: &'a mut [T], starts: &[usize]) -> Vec<&'a mut [T]> {
+    let next = |ends: &[usize]| {
+        let (head, tail) = std::mem::take(&mut values).split_at_mut(ends[1] - ends[0]);
+        values = tail;
+        head
+    };
+    starts.windows(2).map(next).collect()
+}

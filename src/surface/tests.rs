@@ -1,0 +1,64 @@
+use super::*;
+use crate::lattice::vector::add;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+fn speckled(shape: [usize; 3], seed: u64, percent: u64) -> BitVolume {
+    BitVolume::from_fn(shape, |[x, y, z]| {
+        let key = (seed ^ (x + (y << 10) + (z << 20)) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((key ^ key >> 31).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 40) % 100 < percent
+    })
+    .unwrap()
+}
+
+fn faces_one_by_one(volume: &BitVolume, border: Border) -> Vec<Surfel> {
+    let [width, height, depth] = volume.shape().map(|side| side as i32);
+    let mut found = Vec::new();
+    for cell in 0..width * height * depth {
+        let voxel = [cell % width, cell / width % height, cell / (width * height)];
+        for direction in Direction::ALL {
+            let outer = add(voxel, direction.step());
+            let counts = border == Border::Closed || volume.contains(outer);
+            if volume.get(voxel) && !volume.get(outer) && counts {
+                found.push(Surfel::new(voxel, direction));
+            }
+        }
+    }
+    found
+}
+
+fn sorted(faces: &[Surfel]) -> Vec<Surfel> {
+    let mut faces = faces.to_vec();
+    faces.sort();
+    faces
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn surfels_and_links_equal_a_voxel_by_voxel_search(
+        long in 1usize..140, a in 1usize..9, b in 1usize..9, turn in 0usize..3,
+        seed: u64, percent in 0u64..=100, closed: bool,
+    ) {
+        let mut shape = [long, a, b];
+        shape.rotate_right(turn);
+        let volume = speckled(shape, seed, percent);
+        let border = if closed { Border::Closed } else { Border::Open };
+        let surface = Surface::extract(&volume, border.into()).unwrap();
+        prop_assert_eq!(sorted(surface.surfels()), faces_one_by_one(&volume, border));
+        prop_assert_eq!(sorted(surface.faces()), faces_one_by_one(&volume, Border::Closed));
+
+        let mut streamed = Vec::new();
+        for index in 0..surface.tiling().len() {
+            extract_tile(&volume, border.into(), surface.tiling().tile(index), &mut streamed);
+            prop_assert_eq!(&streamed[..], &surface.surfels()[surface.tile_range(index)]);
+        }
+        for (number, (&face, links)) in surface.faces().iter().zip(surface.neighbours()).enumerate() {
+            for (side, &next) in face.direction().sides().into_iter().zip(links) {
+                prop_assert_eq!(surface.faces()[next as usize], adjacency::across(&volume, face, side));
+                prop_assert!(surface.neighbours()[next as usize].contains(&(number as u32)));
+            }
+        }
+    }
+}

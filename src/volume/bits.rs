@@ -1,0 +1,101 @@
+//! One bit a voxel.
+
+use crate::{Error, Result};
+use rayon::prelude::*;
+
+/// The longest side of a volume, so that every voxel and corner index fits an `i16`.
+pub(crate) const MAX_SIDE: usize = 32_000;
+
+/// Which voxels are inside. Bit `x % 64` of word `x / 64` of a row is voxel `x`;
+/// the bits past the end of a row are always zero.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BitVolume {
+    shape: [usize; 3],
+    row_words: usize,
+    words: Vec<u64>,
+}
+
+impl BitVolume {
+    /// A volume with nothing inside.
+    pub(crate) fn new(shape: [usize; 3]) -> Result<Self> {
+        let [x, y, z] = shape;
+        if shape.contains(&0) {
+            return Err(Error::Invalid(format!("a volume of {x} × {y} × {z} has no voxels")));
+        }
+        if shape.iter().any(|&side| side > MAX_SIDE) {
+            return Err(Error::TooLarge(format!(
+                "a volume of {x} × {y} × {z} is past the limit of {MAX_SIDE} voxels a side"
+            )));
+        }
+        let row_words = x.div_ceil(64);
+        let words = bytemuck::allocation::try_zeroed_vec(row_words * y * z).map_err(|()| {
+            Error::TooLarge(format!("a volume of {x} × {y} × {z} does not fit in memory"))
+        })?;
+        Ok(Self { shape, row_words, words })
+    }
+
+    /// The volume of the voxels for which `inside` holds.
+    pub(crate) fn from_fn(
+        shape: [usize; 3],
+        inside: impl Fn([usize; 3]) -> bool + Sync,
+    ) -> Result<Self> {
+        let mut volume = Self::new(shape)?;
+        let rows = volume.words.par_chunks_mut(volume.row_words);
+        rows.enumerate().for_each(|(index, row)| {
+            let (y, z) = (index % shape[1], index / shape[1]);
+            for x in 0..shape[0] {
+                row[x / 64] |= u64::from(inside([x, y, z])) << (x % 64);
+            }
+        });
+        Ok(volume)
+    }
+
+    #[inline]
+    pub(crate) fn shape(&self) -> [usize; 3] {
+        self.shape
+    }
+
+    /// How many words hold one row.
+    #[inline]
+    pub(crate) fn row_words(&self) -> usize {
+        self.row_words
+    }
+
+    /// All rows, y fastest.
+    #[inline]
+    pub(crate) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    /// All rows, y fastest. The caller keeps the bits past each row's end zero.
+    pub(crate) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, y: usize, z: usize) -> &[u64] {
+        &self.words[(z * self.shape[1] + y) * self.row_words..][..self.row_words]
+    }
+
+    /// Whether `voxel` lies within the volume's bounds.
+    #[inline]
+    pub(crate) fn contains(&self, voxel: [i32; 3]) -> bool {
+        (0..3).all(|axis| (voxel[axis] as usize) < self.shape[axis])
+    }
+
+    /// Whether `voxel` is inside; `false` beyond the bounds.
+    #[inline]
+    pub(crate) fn get(&self, voxel: [i32; 3]) -> bool {
+        let [x, y, z] = voxel.map(|c| c as usize);
+        self.contains(voxel) && self.row(y, z)[x / 64] >> (x % 64) & 1 == 1
+    }
+
+    pub(crate) fn count_inside(&self) -> u64 {
+        let count = |words: &[u64]| words.iter().map(|w| u64::from(w.count_ones())).sum::<u64>();
+        self.words.par_chunks(1 << 16).map(count).sum()
+    }
+
+    pub(crate) fn voxel_count(&self) -> u64 {
+        self.shape.iter().map(|&side| side as u64).product()
+    }
+}

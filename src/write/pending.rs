@@ -1,0 +1,54 @@
+//! A file that gets its name only once it is whole.
+
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// Output in a hidden file beside its target. Dropping it leaves nothing behind.
+pub(crate) struct PendingFile {
+    file: NamedTempFile,
+    target: PathBuf,
+    replace: bool,
+}
+
+impl PendingFile {
+    /// Fails at once, before any long work, when `target` is in the way or cannot be written.
+    pub(crate) fn create(target: &Path, replace: bool) -> Result<Self> {
+        if let Ok(existing) = target.symlink_metadata() {
+            if !existing.is_file() && !existing.is_symlink() {
+                return Err(Error::file(target, "exists and is not a plain file"));
+            }
+            if !replace {
+                return Err(Error::file(target, "exists already; --force replaces it"));
+            }
+        }
+        let folder =
+            target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let file = tempfile::Builder::new()
+            .prefix(".voxplane-")
+            .suffix(".partial")
+            .make_in(folder, |path| File::create_new(path))
+            .map_err(|source| Error::io(target, source))?;
+        Ok(Self { file, target: target.to_owned(), replace })
+    }
+
+    /// Appends what `content` writes.
+    pub(crate) fn write(
+        &self,
+        content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, self.file.as_file());
+        content(&mut out)
+            .and_then(|()| out.flush())
+            .map_err(|source| Error::io(&self.target, source))
+    }
+
+    /// Gives the file its name.
+    pub(crate) fn finish(self) -> Result<()> {
+        let Self { file, target, replace } = self;
+        let named = if replace { file.persist(&target) } else { file.persist_noclobber(&target) };
+        named.map(drop).map_err(|failure| Error::io(&target, failure.error))
+    }
+}
