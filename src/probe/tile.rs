@@ -53,7 +53,7 @@ impl Prober {
 }
 
 fn probe(volume: &BitVolume, surfel: Surfel) -> (Probed, Polygon) {
-    let mut slope = [0; 3];
+    let mut slope = [0_i32; 3];
     for k in 0..64 {
         let offset = [k & 3, k >> 2 & 3, k >> 4].map(|c| c - 1);
         let base = [0, 1, 2].map(|k| surfel.voxel()[k].min(surfel.outer()[k]));
