@@ -32,3 +32,4 @@ mod cli;
 pub use cli::run_command_line;
 pub use error::{Error, Result};
 pub use progress::Progress;
+pub use volume::grey::{Dtype, Number, ReadOptions, Threshold, Voxel};

@@ -1,5 +1,8 @@
 //! Flags to validated options, progress and exit codes. Nothing else in the crate prints.
 
+mod info;
+mod input;
+
 use crate::{Error, Result};
 use clap::{Parser, Subcommand};
 use std::ffi::OsString;
@@ -14,7 +17,10 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Show what a file holds and how it would be thresholded
+    Info(info::InfoArguments),
+}
 
 /// Runs the `voxplane` command on `arguments`, the program's name first, and returns its exit status.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
@@ -35,5 +41,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn run(arguments: Arguments) -> Result<()> {
-    match arguments.command {}
+    match arguments.command {
+        Command::Info(arguments) => info::run(&arguments, &()),
+    }
 }

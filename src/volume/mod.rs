@@ -2,6 +2,7 @@
 
 mod bits;
 mod frame;
+pub(crate) mod grey;
 mod tile;
 
 pub(crate) use bits::{BitVolume, MAX_SIDE};
