@@ -31,5 +31,7 @@ mod cli;
 
 pub use cli::run_command_line;
 pub use error::{Error, Result};
+pub use mesh::{Mesh, Triangle};
 pub use progress::Progress;
 pub use volume::grey::{Dtype, Number, ReadOptions, Threshold, Voxel};
+pub use write::MeshFormat;

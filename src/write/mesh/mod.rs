@@ -1,0 +1,60 @@
+//! The file formats of a mesh.
+
+mod obj;
+mod ply;
+mod stl;
+mod vtp;
+
+use crate::measure::RegionRow;
+use crate::mesh::{Mesh, Triangle};
+use std::io::{self, Write};
+
+/// A file format for a [`Mesh`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshFormat {
+    /// Binary PLY, with `region` and `cap` on each face.
+    #[default]
+    Ply,
+    /// Wavefront OBJ, with a group for each region.
+    Obj,
+    /// Binary STL, which holds the triangles alone.
+    Stl,
+    /// VTK PolyData, with the figures of its region on each face.
+    Vtp,
+}
+
+impl MeshFormat {
+    /// Every format.
+    pub const ALL: &'static [Self] = &[Self::Ply, Self::Obj, Self::Stl, Self::Vtp];
+
+    /// The usual end of a file name, without the dot.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Ply => "ply",
+            Self::Obj => "obj",
+            Self::Stl => "stl",
+            Self::Vtp => "vtp",
+        }
+    }
+
+    /// Writes in many small pieces, so `out` should buffer. `regions` is indexed by region id.
+    pub(crate) fn write(
+        self,
+        mesh: &Mesh,
+        regions: &[RegionRow],
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        match self {
+            Self::Ply => ply::write(mesh, out),
+            Self::Obj => obj::write(mesh, out),
+            Self::Stl => stl::write(mesh, out),
+            Self::Vtp => vtp::write(mesh, regions, out),
+        }
+    }
+}
+
+/// The region as files give it: −1 for none.
+fn region_number(triangle: Triangle) -> i32 {
+    triangle.region.map_or(-1, |region| region as i32)
+}

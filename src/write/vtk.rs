@@ -1,0 +1,125 @@
+//! VTK's XML PolyData files (`.vtp`), with the arrays appended as raw binary.
+
+use std::io::{self, Write};
+
+/// A number type that VTK knows.
+pub(crate) trait Scalar: Copy {
+    const NAME: &'static str;
+
+    fn append_to(self, bytes: &mut Vec<u8>);
+}
+
+macro_rules! scalars {
+    ($($type:ty => $name:literal),*) => {$(
+        impl Scalar for $type {
+            const NAME: &'static str = $name;
+
+            #[inline]
+            fn append_to(self, bytes: &mut Vec<u8>) {
+                bytes.extend_from_slice(&self.to_le_bytes());
+            }
+        }
+    )*};
+}
+
+scalars!(u8 => "UInt8", i32 => "Int32", i64 => "Int64", f32 => "Float32", f64 => "Float64");
+
+type Stream<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+/// A named array whose values are made only while they are written.
+pub(crate) struct Array<'a> {
+    name: &'static str,
+    scalar: &'static str,
+    components: usize,
+    tuples: usize,
+    bytes: u64,
+    stream: Stream<'a>,
+}
+
+impl<'a> Array<'a> {
+    /// `values` must yield exactly `tuples` items.
+    pub(crate) fn new<T: Scalar, const N: usize>(
+        name: &'static str,
+        tuples: usize,
+        mut values: impl Iterator<Item = [T; N]> + 'a,
+    ) -> Self {
+        const BATCH: usize = 1 << 14;
+        let stream = Box::new(move |out: &mut dyn Write| {
+            let mut bytes = Vec::new();
+            for start in (0..tuples).step_by(BATCH) {
+                let count = BATCH.min(tuples - start);
+                bytes.clear();
+                values.by_ref().take(count).flatten().for_each(|value| value.append_to(&mut bytes));
+                assert_eq!(bytes.len(), count * size_of::<[T; N]>(), "{name} is too short");
+                out.write_all(&bytes)?;
+            }
+            Ok(())
+        });
+        let bytes = tuples as u64 * size_of::<[T; N]>() as u64;
+        Self { name, scalar: T::NAME, components: N, tuples, bytes, stream }
+    }
+}
+
+/// What the points form.
+pub(crate) enum Cells<'a> {
+    /// Each point is a cell, so that viewers draw it.
+    Points,
+    /// Three point numbers a tuple.
+    Triangles(Array<'a>),
+}
+
+/// The content of one file. An array called `normal` becomes the active normals.
+pub(crate) struct PolyData<'a> {
+    pub points: Array<'a>,
+    pub cells: Cells<'a>,
+    pub point_data: Vec<Array<'a>>,
+    pub cell_data: Vec<Array<'a>>,
+}
+
+impl PolyData<'_> {
+    pub(crate) fn write(self, out: &mut dyn Write) -> io::Result<()> {
+        let points = self.points.tuples;
+        let (kind, corners) = match self.cells {
+            Cells::Points => ("Verts", Array::new("", points, (0i64..).map(|point| [point]))),
+            Cells::Triangles(corners) => ("Polys", corners),
+        };
+        let (cells, size) = (corners.tuples, corners.components as i64);
+        let topology = vec![
+            Array { name: "connectivity", components: 1, ..corners },
+            Array::new("offsets", cells, (1..).map(move |cell| [cell * size])),
+        ];
+        let sections = [
+            ("PointData", self.point_data),
+            ("CellData", self.cell_data),
+            ("Points", vec![self.points]),
+            (kind, topology),
+        ];
+
+        writeln!(out, r#"<?xml version="1.0"?>"#)?;
+        writeln!(
+            out,
+            r#"<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
+        )?;
+        writeln!(out, "<PolyData>")?;
+        writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOf{kind}="{cells}">"#)?;
+        let mut offset = 0;
+        for (tag, arrays) in &sections {
+            let has_normals = arrays.iter().any(|array| array.name == "normal");
+            writeln!(out, "<{tag}{}>", if has_normals { r#" Normals="normal""# } else { "" })?;
+            for Array { name, scalar, components, bytes, .. } in arrays {
+                writeln!(
+                    out,
+                    r#"<DataArray type="{scalar}" Name="{name}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
+                )?;
+                offset += 8 + bytes;
+            }
+            writeln!(out, "</{tag}>")?;
+        }
+        write!(out, "</Piece>\n</PolyData>\n<AppendedData encoding=\"raw\">\n_")?;
+        for array in sections.into_iter().flat_map(|(_, arrays)| arrays) {
+            out.write_all(&array.bytes.to_le_bytes())?;
+            (array.stream)(out)?;
+        }
+        writeln!(out, "\n</AppendedData>\n</VTKFile>")
+    }
+}
