@@ -1,3 +1,5 @@
 //! Integer vectors, exact predicates and the convex hull.
 
+pub(crate) mod hull;
+pub(crate) mod slab;
 pub(crate) mod vector;

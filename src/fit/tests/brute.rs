@@ -1,0 +1,67 @@
+//! Answers by trying every normal that could matter.
+
+use crate::fit::Width;
+use crate::lattice::slab::Point;
+use crate::lattice::vector::{cross, dot, sub};
+
+type Vector = [i128; 3];
+
+fn differences(points: &[Point]) -> Vec<Vector> {
+    let pairs = (0..points.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+    pairs.map(|(i, j)| sub(points[i], points[j]).map(i128::from)).collect()
+}
+
+/// Normals that are perpendicular to two of `directions` or of the cube's edges and face diagonals.
+fn normals(mut directions: Vec<Vector>) -> Vec<Vector> {
+    directions.extend([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0], [1, -1, 0]]);
+    directions.extend([[1, 0, 1], [1, 0, -1], [0, 1, 1], [0, 1, -1]]);
+    directions.sort();
+    directions.dedup();
+    let pairs = (0..directions.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+    pairs.map(|(i, j)| cross(directions[i], directions[j])).filter(|&n| n != [0; 3]).collect()
+}
+
+fn heights(points: &[Point], normal: Vector) -> Vec<i128> {
+    let mut heights: Vec<_> = points.iter().map(|p| dot(normal, p.map(i128::from))).collect();
+    heights.sort();
+    heights
+}
+
+fn largest(normal: Vector) -> i128 {
+    normal.map(i128::abs).into_iter().max().unwrap()
+}
+
+/// The least axis width as a fraction.
+pub fn axis_width(points: &[Point]) -> (i128, i128) {
+    let widths = normals(differences(points)).into_iter().map(|normal| {
+        let heights = heights(points, normal);
+        (heights[heights.len() - 1] - heights[0], largest(normal))
+    });
+    widths.min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1))).unwrap()
+}
+
+pub fn fits(points: &[Point], width: Width) -> bool {
+    let (range, scale) = axis_width(points);
+    range * i128::from(width.denominator()) <= scale * i128::from(width.numerator())
+}
+
+pub fn euclidean_width(points: &[Point]) -> f64 {
+    let widths = normals(differences(points)).into_iter().map(|normal| {
+        let heights = heights(points, normal);
+        (heights[heights.len() - 1] - heights[0]) as f64 / (dot(normal, normal) as f64).sqrt()
+    });
+    widths.fold(f64::INFINITY, f64::min)
+}
+
+/// The size of the largest consensus set: its thinnest slab has one of these normals.
+pub fn consensus(points: &[Point], width: Width) -> usize {
+    let counts = normals(differences(points)).into_iter().map(|normal| {
+        let heights = heights(points, normal);
+        let reach =
+            largest(normal) * i128::from(width.numerator()) / i128::from(width.denominator());
+        let from =
+            |first: usize| heights[first..].partition_point(|&h| h <= heights[first] + reach);
+        (0..heights.len()).map(from).max().unwrap()
+    });
+    counts.max().unwrap()
+}
