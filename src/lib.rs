@@ -1,6 +1,8 @@
 //! Exact normals, areas, flat walls and meshes for the surfaces of voxel volumes.
 
 mod error;
+mod memory;
+mod parallel;
 mod progress;
 
 mod lattice;
@@ -31,7 +33,12 @@ mod cli;
 
 pub use cli::run_command_line;
 pub use error::{Error, Result};
+pub use measure::{Contact, Fabric, Orientations, RegionRow, Summary};
 pub use mesh::{Mesh, Triangle};
+pub use pipeline::{Analysis, Destination, Options, Output, Volume, analyze, probe_normals};
 pub use progress::Progress;
+pub use surface::Border;
 pub use volume::grey::{Dtype, Number, ReadOptions, Threshold, Voxel};
+pub use volume::{Phantom, Shape};
 pub use write::MeshFormat;
+pub use write::SurfelRecord;

@@ -1,13 +1,12 @@
 //! `voxplane info`: what a file holds and how it would be thresholded.
 
+use super::console::Console;
 use super::input::InputArguments;
 use crate::volume::Frame;
 use crate::volume::grey::Scan;
-use crate::{Error, Number, Progress, Result, read};
+use crate::{Number, Result, read};
 use clap::Args;
 use serde_json::json;
-use std::io::{Write, stderr, stdout};
-use std::path::Path;
 
 #[derive(Args)]
 pub(super) struct InfoArguments {
@@ -18,13 +17,10 @@ pub(super) struct InfoArguments {
     input: InputArguments,
 }
 
-pub(super) fn run(arguments: &InfoArguments, progress: &dyn Progress) -> Result<()> {
-    let scan = read::load(&arguments.input.path, &arguments.input.options()?, true, progress)?;
-    for note in &scan.notes {
-        let _ = writeln!(stderr(), "note: {note}");
-    }
-    let text = if arguments.json { format!("{:#}\n", as_json(&scan)) } else { as_table(&scan) };
-    stdout().write_all(text.as_bytes()).map_err(|e| Error::io(Path::new("standard output"), e))
+pub(super) fn run(arguments: &InfoArguments, console: &Console) -> Result<()> {
+    let scan = read::load(&arguments.input.path, &arguments.input.options()?, true, console)?;
+    console.notes(&scan.notes);
+    console.print(&if arguments.json { format!("{:#}\n", as_json(&scan)) } else { as_table(&scan) })
 }
 
 fn as_json(scan: &Scan) -> serde_json::Value {

@@ -100,7 +100,7 @@ impl InputArguments {
 
 type Parsed<T> = std::result::Result<T, &'static str>;
 
-fn triple<T: FromStr + Copy>(text: &str) -> Parsed<[T; 3]> {
+pub(super) fn triple<T: FromStr + Copy>(text: &str) -> Parsed<[T; 3]> {
     let numbers: Option<Vec<T>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
     match numbers.as_deref() {
         Some(&[all]) => Ok([all; 3]),
@@ -109,7 +109,7 @@ fn triple<T: FromStr + Copy>(text: &str) -> Parsed<[T; 3]> {
     }
 }
 
-fn shape(text: &str) -> Parsed<[usize; 3]> {
+pub(super) fn shape(text: &str) -> Parsed<[usize; 3]> {
     triple(&text.replace(['x', 'X', '×'], ","))
         .or(Err("give three whole numbers, as in 200,200,100"))
 }

@@ -1,10 +1,14 @@
 //! Flags to validated options, progress and exit codes. Nothing else in the crate prints.
 
+mod analyze;
+mod console;
+mod generate;
 mod info;
 mod input;
 
 use crate::{Error, Result};
 use clap::{Parser, Subcommand};
+use console::{Console, GeneralArguments};
 use std::ffi::OsString;
 use std::io::Write;
 
@@ -14,12 +18,20 @@ use std::io::Write;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    general: GeneralArguments,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// The whole job: normals, regions, proved planes, measures, a mesh and a report
+    Analyze(analyze::AnalyzeArguments),
+    /// The normal of every surfel alone
+    Normals(analyze::NormalsArguments),
     /// Show what a file holds and how it would be thresholded
     Info(info::InfoArguments),
+    /// Make a synthetic volume whose true surface is known
+    Generate(generate::GenerateArguments),
 }
 
 /// Runs the `voxplane` command on `arguments`, the program's name first, and returns its exit status.
@@ -31,17 +43,23 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };
-    match run(arguments) {
-        Ok(()) => 0,
-        Err(error) => {
-            let _ = writeln!(std::io::stderr(), "error: {error}");
-            if matches!(error, Error::Invalid(_)) { 2 } else { 1 }
-        }
+    let console = Console::new(&arguments.general);
+    let Err(error) = run(arguments, &console) else { return 0 };
+    console.clear();
+    let _ = writeln!(std::io::stderr(), "error: {error}");
+    match error {
+        Error::Invalid(_) => 2,
+        Error::Interrupted => 130,
+        _ => 1,
     }
 }
 
-fn run(arguments: Arguments) -> Result<()> {
-    match arguments.command {
-        Command::Info(arguments) => info::run(&arguments, &()),
-    }
+fn run(arguments: Arguments, console: &Console) -> Result<()> {
+    let threads = arguments.general.threads.map(|threads| usize::from(threads.get()));
+    crate::parallel::on_threads(threads, || match arguments.command {
+        Command::Analyze(arguments) => analyze::analyze(arguments, console),
+        Command::Normals(arguments) => analyze::normals(arguments, console),
+        Command::Info(arguments) => info::run(&arguments, console),
+        Command::Generate(arguments) => generate::run(arguments, console),
+    })
 }

@@ -1,7 +1,7 @@
 //! The measured figures as users get them.
 
 /// One region: a row of `regions.csv`. Lengths and areas are physical.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct RegionRow {
     /// Regions are numbered from 0, the one with most surfels first.

@@ -1,24 +1,42 @@
 //! Planar regions and the best normal of every surfel.
+//!
+//! Patches grow within each tile as blurred pieces of planes (Provot et al.), are joined across
+//! seams, and then contest their boundaries. Every region that comes out is connected, and an exact
+//! integer slab shows that its inside voxels fit the tolerance. Which surfels it has is a heuristic.
 
-use crate::lattice::vector::dot;
+mod connect;
+mod contest;
+mod dissolve;
+mod field;
+mod flatness;
+mod groups;
+mod grow;
+mod merge;
+mod moments;
+mod normals;
+mod plane;
+mod quadric;
+mod refit;
+mod sets;
+mod tolerance;
+
+use groups::{Groups, Touches};
+pub(crate) use plane::Plane;
+
+use crate::fit::Width;
+use crate::probe::Probed;
+use crate::surface::{Surface, Surfel, zeroed};
+use crate::{Progress, Result};
+use contest::{Stakes, contest};
+use field::Field;
+use moments::Moments;
+use quadric::TangentFrame;
+use rayon::prelude::*;
+use refit::Refitter;
+use tolerance::Tolerance;
 
 /// The region of a surfel that has none.
 pub(crate) const NO_REGION: u32 = u32::MAX;
-
-/// The points `p` with `normal · p = offset`, in voxel indices. `normal` is a unit vector.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Plane {
-    pub normal: [f64; 3],
-    pub offset: f64,
-}
-
-impl Plane {
-    /// How far `point` lies on the outer side.
-    #[inline]
-    pub(crate) fn height(&self, point: [f64; 3]) -> f64 {
-        dot(self.normal, point) - self.offset
-    }
-}
 
 /// A connected set of surfels whose inside voxels fit a slab no wider than the tolerance.
 #[derive(Clone, Debug)]
@@ -34,7 +52,173 @@ pub(crate) struct Region {
 pub(crate) struct Segmentation {
     /// For each surfel, its region or [`NO_REGION`].
     pub labels: Vec<u32>,
-    /// For each surfel, its best unit normal in index space.
-    pub normals: Vec<[f32; 3]>,
     pub regions: Vec<Region>,
+    normals: Field,
+}
+
+/// What measuring needs besides the [`Segmentation`], and nothing after it does.
+pub(crate) struct Membership {
+    pub groups: Groups,
+    pub touches: Touches,
+}
+
+impl Segmentation {
+    /// The best unit normal, in index space, of the surfel with this number.
+    #[inline]
+    pub(crate) fn normal(&self, number: usize, surfel: Surfel) -> [f64; 3] {
+        match self.regions.get(self.labels[number] as usize) {
+            Some(region) if region.flat => region.plane.normal,
+            _ => self.normals.0[number].direction(surfel).map(f64::from),
+        }
+    }
+}
+
+/// A region in the making.
+#[derive(Clone, Copy, Debug)]
+struct Patch {
+    moments: Moments,
+    plane: Plane,
+}
+
+/// Cuts a surface into regions. `tolerance` is at least 1.
+pub(crate) fn segment(
+    surface: &Surface,
+    probes: &[Probed],
+    tolerance: Width,
+    progress: &dyn Progress,
+) -> Result<(Segmentation, Membership)> {
+    const PASSES_OVER_TILES: u64 = 4;
+    progress.begin("regions", PASSES_OVER_TILES * surface.tiling().len() as u64);
+    let tolerance = Tolerance(tolerance);
+    let mut field = field::coarse_normals(surface, progress)?;
+    let (mut labels, patches) = find_patches(surface, probes, &field, tolerance, progress)?;
+
+    let groups = Groups::new(surface, &labels, patches.len())?;
+    let fitted = refit_all(surface, &groups, &patches, |refitter, patch, frame| {
+        refitter.bend(frame, &patch.plane)
+    });
+    let mut order: Vec<u32> = (0..patches.len() as u32).collect();
+    order.par_sort_by_key(|&number| std::cmp::Reverse(groups.size(number as usize)));
+    let (patches, bends): (Vec<_>, Vec<_>) = order
+        .par_iter()
+        .map(|&number| (fitted.0[number as usize], fitted.1[number as usize]))
+        .unzip();
+    drop(fitted);
+    let mut numbers = vec![0; order.len()];
+    (0..).zip(order).for_each(|(new, old)| numbers[old as usize] = new);
+    merge::relabel(&mut labels, &numbers);
+    let groups = groups.renumbered(&numbers);
+
+    let touches = Touches::new(surface, &labels, patches.len());
+    let flat = flatness::flat_faces(&patches, &bends, &touches);
+    let region = |(patch, flat): (Patch, bool)| Region {
+        plane: patch.plane,
+        flat,
+        surfels: patch.moments.count,
+    };
+    let regions: Vec<Region> = patches.into_par_iter().zip(flat).map(region).collect();
+    normals::refine_normals(surface, &mut field, &labels, (&regions, &bends), progress)?;
+    Ok((Segmentation { labels, regions, normals: field }, Membership { groups, touches }))
+}
+
+/// The final labels, with the planes whose slabs hold them.
+fn find_patches(
+    surface: &Surface,
+    probes: &[Probed],
+    coarse: &Field,
+    tolerance: Tolerance,
+    progress: &dyn Progress,
+) -> Result<(Vec<u32>, Vec<Patch>)> {
+    let settle = |labels: Vec<u32>, patches: &[Patch], stakes| {
+        contest(surface, coarse, (&labels, patches), tolerance, stakes, progress)
+    };
+    let (mut labels, patches) = grow_all(surface, probes, coarse, tolerance, progress)?;
+    let touches = Touches::new(surface, &labels, patches.len());
+    let patches = merge::merge(&mut labels, patches, &touches, tolerance);
+    let mut labels = settle(labels, &patches, Stakes::All)?;
+
+    // With clean boundaries the planes are good enough to show which patches are not needed.
+    let groups = Groups::new(surface, &labels, patches.len())?;
+    let (patches, roughness) =
+        refit_all(surface, &groups, &patches, |refitter, _, _| refitter.roughness());
+    let touches = Touches::new(surface, &labels, patches.len());
+    let (groups, roughness) = (&groups, &roughness[..]);
+    dissolve::Dissolver {
+        surface,
+        coarse,
+        groups,
+        touches: &touches,
+        patches: &patches,
+        roughness,
+        tolerance,
+    }
+    .dissolve(&mut labels);
+    let patches = merge::merge(&mut labels, patches, &touches, tolerance);
+    let mut labels = settle(labels, &patches, Stakes::All)?;
+
+    let patches = connect::connect(surface, &mut labels, &patches);
+    Ok((settle(labels, &patches, Stakes::Unclaimed)?, patches))
+}
+
+fn grow_all(
+    surface: &Surface,
+    probes: &[Probed],
+    coarse: &Field,
+    tolerance: Tolerance,
+    progress: &dyn Progress,
+) -> Result<(Vec<u32>, Vec<Patch>)> {
+    let mut labels = zeroed::<u32>(surface.len())?;
+    let tiles = surface.split_by_tile(&mut labels).into_par_iter().enumerate();
+    let grow_tile = |grower: &mut grow::Grower, (tile, labels): (usize, &mut [u32])| {
+        let range = surface.tile_range(tile);
+        let tile = grow::TileSurfels {
+            first: range.start as u32,
+            surfels: &surface.faces()[range.clone()],
+            neighbours: &surface.neighbours()[range.clone()],
+            probes: &probes[range.clone()],
+            coarse: &coarse.0[range],
+        };
+        progress.step(1).map(|()| grower.grow_tile(&tile, labels))
+    };
+    let patches =
+        tiles.map_init(|| grow::Grower::new(tolerance), grow_tile).collect::<Result<_>>()?;
+    let patches = number_across_tiles(surface, &mut labels, patches);
+    Ok((labels, patches))
+}
+
+/// Turns labels that number each tile's own items into labels that number all of them.
+fn number_across_tiles<T: Send>(
+    surface: &Surface,
+    labels: &mut [u32],
+    items: Vec<Vec<T>>,
+) -> Vec<T> {
+    let mut total = 0;
+    let next = |items: &Vec<T>| {
+        let first = total;
+        total += items.len() as u32;
+        first
+    };
+    let firsts: Vec<u32> = items.iter().map(next).collect();
+    surface.split_by_tile(labels).into_par_iter().zip(firsts).for_each(|(labels, first)| {
+        // NO_REGION is the largest number, so it stays.
+        labels.iter_mut().for_each(|label| *label = label.saturating_add(first));
+    });
+    let mut all = Vec::with_capacity(total as usize);
+    items.into_iter().for_each(|items| all.extend(items));
+    all
+}
+
+/// Refits every patch, and takes one more figure from each while its samples are at hand.
+fn refit_all<T: Send>(
+    surface: &Surface,
+    groups: &Groups,
+    patches: &[Patch],
+    figure: impl Fn(&Refitter, &Patch, TangentFrame) -> T + Sync,
+) -> (Vec<Patch>, Vec<T>) {
+    let refit = |refitter: &mut Refitter, (number, patch): (usize, &Patch)| {
+        let surfels = groups.members(number).map(|member| surface.faces()[member]);
+        let (patch, frame) = refitter.refit(surfels, patch.plane.normal);
+        (patch, figure(refitter, &patch, frame))
+    };
+    patches.par_iter().enumerate().map_init(Refitter::default, refit).unzip()
 }

@@ -14,6 +14,17 @@ pub enum Border {
     Closed,
 }
 
+impl Border {
+    pub(crate) const ALL: &[Self] = &[Self::Open, Self::Closed];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Open => "open",
+            Self::Closed => "closed",
+        }
+    }
+}
+
 /// The border on each side of a volume. A block of a larger volume is open towards the rest of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Sides(pub [Border; 6]);

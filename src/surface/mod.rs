@@ -34,6 +34,9 @@ impl Surface {
     /// The most surfels and caps that one surface can number.
     pub(crate) const MAX_FACES: usize = u32::MAX as usize - 16;
 
+    /// What all stages together may need for each face. Extraction refuses to start without it.
+    const ANALYSIS_BYTES: u64 = 80;
+
     pub(crate) fn extract(volume: &BitVolume, sides: Sides) -> Result<Self> {
         let tiling = Tiling::new(volume.shape());
         let tiles = (0..tiling.len()).into_par_iter().map(|index| tiling.tile(index));
@@ -49,6 +52,7 @@ impl Surface {
                 Self::MAX_FACES
             )));
         }
+        crate::memory::require(total as u64 * Self::ANALYSIS_BYTES, || format!("{total} surfels"))?;
         let mut faces = zeroed::<Surfel>(total)?;
         let mut surfels = split_at_starts(&mut faces, &starts);
         let caps = surfels.split_off(tiling.len());

@@ -42,6 +42,20 @@ impl Direction {
         STEPS[self.index() & 7]
     }
 
+    #[inline]
+    pub(crate) fn vector(self) -> [f64; 3] {
+        const VECTORS: [[f64; 3]; 8] = {
+            let mut vectors = [[0.0; 3]; 8];
+            let mut index = 0;
+            while index < 6 {
+                vectors[index][index / 2] = if index % 2 == 1 { 1.0 } else { -1.0 };
+                index += 1;
+            }
+            vectors
+        };
+        VECTORS[self.index() & 7]
+    }
+
     /// The directions from the centre of a face that looks this way to its four edges,
     /// anticlockwise seen from outside.
     #[inline]

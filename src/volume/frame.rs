@@ -1,6 +1,6 @@
 //! The map from voxel indices to physical space.
 
-use crate::lattice::vector::{add, cross, dot, scale};
+use crate::lattice::vector::{add, cross, dot, length, scale};
 
 /// Calibration: index `p` lies at `origin + Σ p[k] · spacing[k] · axes[k]`.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +51,34 @@ impl Frame {
     pub(crate) fn voxel_volume(&self) -> f64 {
         let [a, b, c] = self.steps();
         dot(a, cross(b, c)).abs()
+    }
+}
+
+/// A [`Frame`] made ready to convert many points and normals.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Physical {
+    origin: [f64; 3],
+    pub steps: [[f64; 3]; 3],
+    pub faces: [[f64; 3]; 3],
+}
+
+impl Physical {
+    pub(crate) fn new(frame: &Frame) -> Self {
+        Self { origin: frame.origin, steps: frame.steps(), faces: frame.faces() }
+    }
+
+    #[inline]
+    pub(crate) fn point(&self, index: [f64; 3]) -> [f64; 3] {
+        add(self.origin, combine(&self.steps, index))
+    }
+
+    /// The physical unit normal for a normal in index space, and, if that has length 1, the
+    /// physical size of a unit of area that faces that way.
+    #[inline]
+    pub(crate) fn normal(&self, normal: [f64; 3]) -> ([f64; 3], f64) {
+        let turned = combine(&self.faces, normal);
+        let size = length(turned);
+        (scale(turned, size.recip()), size)
     }
 }
 

@@ -1,8 +1,32 @@
 //! One file a format, and the staging that keeps half-written output out of sight.
 
+mod folder;
+mod labels;
 mod mesh;
+mod normals;
+mod npy;
 mod pending;
+mod pieces;
+pub(crate) mod points_vtp;
+mod polygons;
+mod record;
+mod stack;
+mod tables;
+mod tiff;
 pub(crate) mod vtk;
 
+pub(crate) use folder::PendingFolder;
+pub(crate) use labels::write_labels;
 pub use mesh::MeshFormat;
+pub(crate) use normals::{NormalsFormat, SurfelSource, write_normals};
 pub(crate) use pending::PendingFile;
+pub(crate) use pieces::through_io;
+pub(crate) use polygons::write_polygons;
+pub use record::SurfelRecord;
+pub(crate) use stack::{Stack, StackFormat};
+pub(crate) use tables::{write_contacts, write_orientations, write_regions};
+
+/// A file's ending in lower case.
+fn extension(path: &std::path::Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}

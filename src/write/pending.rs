@@ -16,14 +16,7 @@ pub(crate) struct PendingFile {
 impl PendingFile {
     /// Fails at once, before any long work, when `target` is in the way or cannot be written.
     pub(crate) fn create(target: &Path, replace: bool) -> Result<Self> {
-        if let Ok(existing) = target.symlink_metadata() {
-            if !existing.is_file() && !existing.is_symlink() {
-                return Err(Error::file(target, "exists and is not a plain file"));
-            }
-            if !replace {
-                return Err(Error::file(target, "exists already; --force replaces it"));
-            }
-        }
+        check_free(target, replace)?;
         let folder =
             target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let file = tempfile::Builder::new()
@@ -39,10 +32,12 @@ impl PendingFile {
         &self,
         content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
     ) -> Result<()> {
-        let mut out = BufWriter::with_capacity(1 << 16, self.file.as_file());
-        content(&mut out)
-            .and_then(|()| out.flush())
-            .map_err(|source| Error::io(&self.target, source))
+        self.file(|file| buffered(file, content))
+    }
+
+    /// Lets `content` fill the file without a buffer.
+    pub(crate) fn file(&self, content: impl FnOnce(&File) -> io::Result<()>) -> Result<()> {
+        content(self.file.as_file()).map_err(|source| super::pieces::failure(&self.target, source))
     }
 
     /// Gives the file its name.
@@ -50,5 +45,24 @@ impl PendingFile {
         let Self { file, target, replace } = self;
         let named = if replace { file.persist(&target) } else { file.persist_noclobber(&target) };
         named.map(drop).map_err(|failure| Error::io(&target, failure.error))
+    }
+}
+
+pub(super) fn buffered(
+    file: &File,
+    content: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, file);
+    content(&mut out).and_then(|()| out.flush())
+}
+
+/// Fails when something that must stay is at `target`.
+pub(super) fn check_free(target: &Path, replace: bool) -> Result<()> {
+    match target.symlink_metadata() {
+        Ok(existing) if !existing.is_file() && !existing.is_symlink() => {
+            Err(Error::file(target, "exists and is not a plain file"))
+        }
+        Ok(_) if !replace => Err(Error::file(target, "exists already; --force replaces it")),
+        _ => Ok(()),
     }
 }

@@ -1,0 +1,112 @@
+//! `voxplane analyze` and `voxplane normals`.
+
+use super::console::Console;
+use super::input::InputArguments;
+use crate::fit::Width;
+use crate::probe::Algorithm;
+use crate::report::figures;
+use crate::{Border, Destination, Error, MeshFormat, Options, Output, Result, pipeline};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::PathBuf;
+
+const SURFACE: &str = "The surface";
+
+/// Parses one of `all` by its name.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let find =
+        move |text: String| all.iter().copied().find(|&value| name(value) == text).ok_or("unknown");
+    PossibleValuesParser::new(all.iter().map(move |&value| name(value))).try_map(find)
+}
+
+#[derive(Args)]
+struct SurfaceArguments {
+    /// `open`: the volume's own faces are cuts, not surface
+    #[arg(long, default_value = "open", value_parser = one_of(Border::ALL, Border::name), help_heading = SURFACE)]
+    border: Border,
+    /// The plane-probing algorithm
+    #[arg(long, default_value = "pr1", value_parser = one_of(Algorithm::ALL, Algorithm::name), help_heading = SURFACE)]
+    algorithm: Algorithm,
+    /// Consensus width along the dominant axis, in voxels: an integer, decimal or fraction
+    #[arg(long, value_name = "W", default_value = "1", allow_hyphen_values = true, help_heading = SURFACE)]
+    width: Width,
+    /// Width within which a region may grow, in voxels [default: W + 2, at least 3]
+    #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = SURFACE)]
+    tolerance: Option<Width>,
+}
+
+impl SurfaceArguments {
+    fn options(&self) -> Options {
+        let Self { border, algorithm, width, tolerance } = *self;
+        Options { border, algorithm, width, tolerance }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct AnalyzeArguments {
+    /// The folder for the results
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Which of summary,regions,neighbours,orientations,normals,polygons,mesh,labels,report to write [default: all but labels]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    outputs: Vec<Output>,
+    /// The formats of the mesh
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of(MeshFormat::ALL, MeshFormat::extension))]
+    mesh_format: Vec<MeshFormat>,
+    #[command(flatten)]
+    input: InputArguments,
+    #[command(flatten)]
+    surface: SurfaceArguments,
+}
+
+pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<()> {
+    let mut destination =
+        Destination { replace: console.force, ..Destination::new(&arguments.output) };
+    if !arguments.outputs.is_empty() {
+        destination.outputs = arguments.outputs;
+    }
+    if !arguments.mesh_format.is_empty() {
+        if !destination.outputs.contains(&Output::Mesh) {
+            return Err(Error::Invalid("--mesh-format needs `mesh` in --outputs".into()));
+        }
+        destination.mesh_formats = arguments.mesh_format;
+    }
+    let input = (arguments.input.path.as_path(), &arguments.input.options()?);
+    let summary =
+        pipeline::analyze_to_folder(input, &arguments.surface.options(), &destination, console)?;
+    console.notes(&summary.notes);
+    let mut lines = figures::headlines(&summary);
+    lines.push(("written to", arguments.output.display().to_string()));
+    console.table(&lines)
+}
+
+#[derive(Args)]
+pub(super) struct NormalsArguments {
+    /// The file for the normals: .ply, .vtp, .npy or .csv
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Probe only: no regions, and no memory for each surfel
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    input: InputArguments,
+    #[command(flatten)]
+    surface: SurfaceArguments,
+}
+
+pub(super) fn normals(arguments: NormalsArguments, console: &Console) -> Result<()> {
+    let input = (arguments.input.path.as_path(), &arguments.input.options()?);
+    let (options, output) =
+        (arguments.surface.options(), (arguments.output.as_path(), console.force));
+    let (scan, surfels) =
+        pipeline::normals_to_file(input, &options, arguments.raw, output, console)?;
+    console.notes(&scan.notes);
+    console.table(&[
+        ("inside", scan.choice.to_string()),
+        ("surfels", figures::count(surfels)),
+        ("written to", arguments.output.display().to_string()),
+    ])
+}

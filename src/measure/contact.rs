@@ -1,0 +1,11 @@
+//! The angle between two neighbouring regions.
+
+use super::{Contact, RegionRow};
+use crate::lattice::vector::{cross, dot, length, sub};
+
+pub(crate) fn contact(a: &RegionRow, b: &RegionRow, edges: u64) -> Contact {
+    let turn = length(cross(a.normal, b.normal)).atan2(dot(a.normal, b.normal)).to_degrees();
+    // Over a ridge the normals spread apart as the faces do.
+    let is_ridge = dot(sub(a.normal, b.normal), sub(a.centre, b.centre)) >= 0.0;
+    Contact { regions: [a.id, b.id], edges, dihedral: 180.0 + if is_ridge { -turn } else { turn } }
+}

@@ -1,0 +1,117 @@
+//! Finds the other side of a region's wall by casting a few rays into the material.
+
+use super::Scene;
+use crate::lattice::vector::{dot, scale, sub};
+use crate::segment::Region;
+use crate::surface::{Direction, Surfel};
+use crate::volume::BitVolume;
+
+/// The far side must face away within 30°, or the material between is no wall.
+const COS_PARALLEL: f64 = 0.866;
+/// How far, in voxels, rays from any region go. Those from a large flat face go further.
+const REACH: f64 = 56.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wall {
+    pub opposite: u32,
+    pub thickness: f64,
+}
+
+/// Where a ray left the material, and the physical distance to there.
+#[derive(Clone, Copy)]
+struct Hit {
+    region: u32,
+    distance: f64,
+}
+
+pub(crate) struct WallFinder<'a> {
+    scene: Scene<'a>,
+    hits: Vec<Hit>,
+}
+
+impl<'a> WallFinder<'a> {
+    pub(crate) fn new(scene: Scene<'a>) -> Self {
+        Self { scene, hits: Vec::new() }
+    }
+
+    /// The wall under `count` `members` of `region`, if a quarter of the rays find one.
+    pub(crate) fn find(
+        &mut self,
+        region: &Region,
+        members: impl Iterator<Item = usize>,
+        count: usize,
+    ) -> Option<Wall> {
+        // An odd stride does not keep step with rows of even length.
+        let stride = (count / (count / 12).clamp(3, 24)) | 1;
+        let extra = if region.flat { 2.0 * (region.surfels as f64).sqrt() } else { 0.0 };
+        self.hits.clear();
+        let mut rays = 0;
+        for number in members.skip(stride / 2).step_by(stride) {
+            rays += 1;
+            self.hits.extend(self.cast(region, number, REACH + extra));
+        }
+        if 4 * self.hits.len() < rays {
+            return None;
+        }
+        self.hits.sort_by_key(|hit| hit.region);
+        let most = self.hits.chunk_by(|a, b| a.region == b.region).max_by_key(|hits| hits.len())?;
+        let opposite = most[0].region;
+        if region.flat && self.scene.segmentation.regions[opposite as usize].flat {
+            self.hits.retain(|hit| hit.region == opposite);
+        }
+        // The mean of the middle half: single distances are whole voxels apart on curved walls.
+        self.hits.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+        let trimmed = self.hits.len() / 4;
+        let middle = &self.hits[trimmed..self.hits.len() - trimmed];
+        let thickness = middle.iter().map(|hit| hit.distance).sum::<f64>() / middle.len() as f64;
+        (thickness > 0.0).then_some(Wall { opposite, thickness })
+    }
+
+    fn cast(&self, region: &Region, number: usize, reach: f64) -> Option<Hit> {
+        let Scene { volume, physical, surface, segmentation } = self.scene;
+        let start = surface.faces()[number];
+        let (normal, _) = physical.normal(segmentation.normal(number, start));
+        // One physical unit inwards, in index space.
+        let voxel_volume = dot(physical.faces[0], physical.steps[0]);
+        let inwards = physical.faces.map(|face| -dot(face, normal) / voxel_volume);
+        let end = leave_material(volume, start.voxel(), inwards, reach)?;
+        let far_number = surface.find(end).filter(|&found| found < surface.len())?;
+        let label = segmentation.labels[far_number];
+        let far = segmentation.regions.get(label as usize)?;
+        let (far_normal, _) = physical.normal(segmentation.normal(far_number, end));
+        if dot(normal, far_normal) > -COS_PARALLEL {
+            return None;
+        }
+        // A flat side is where its plane is, to a fraction of a voxel.
+        let from = start.centre();
+        let to_plane = |side: &Region| -side.plane.height(from) / dot(side.plane.normal, inwards);
+        let near = if region.flat { to_plane(region) } else { 0.0 };
+        let gap = sub(physical.point(from), physical.point(end.centre()));
+        let far = if far.flat { to_plane(far) } else { dot(gap, normal) };
+        Some(Hit { region: label, distance: far - near })
+    }
+}
+
+/// The face through which a ray from the centre of an inside voxel first leaves the material.
+fn leave_material(
+    volume: &BitVolume,
+    mut voxel: [i32; 3],
+    way: [f64; 3],
+    reach: f64,
+) -> Option<Surfel> {
+    let between_faces = crate::lattice::vector::unit(way)?.map(|c| c.abs().recip());
+    let mut next_face = scale(between_faces, 0.5);
+    loop {
+        let [x, y, z] = next_face;
+        let axis = if x <= y && x <= z { 0 } else { 1 + usize::from(z < y) };
+        let face = Surfel::new(voxel, Direction::new(axis, way[axis] > 0.0));
+        if next_face[axis] > reach {
+            return None;
+        }
+        if !volume.get(face.outer()) {
+            return Some(face);
+        }
+        voxel = face.outer();
+        next_face[axis] += between_faces[axis];
+    }
+}

@@ -1,0 +1,59 @@
+//! How much memory is left, where the system says (Linux).
+
+use crate::{Error, Result};
+use std::fs::read_to_string;
+use std::path::Path;
+
+/// Fails when `bytes` more do not fit. `what` is the plural subject of the message.
+pub(crate) fn require(bytes: u64, what: impl FnOnce() -> String) -> Result<()> {
+    const NOT_WORTH_ASKING: u64 = 64 << 20;
+    match (bytes > NOT_WORTH_ASKING).then(available).flatten() {
+        Some(left) if left < bytes => Err(Error::TooLarge(format!(
+            "{} need about {} MiB of memory, and only {} MiB are free; \
+             try --crop, or --smooth if the scan is noisy",
+            what(),
+            bytes >> 20,
+            left >> 20
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// The most memory that this process has held, in bytes.
+pub(crate) fn peak() -> Option<u64> {
+    kibibytes("/proc/self/status", "VmHWM:")
+}
+
+fn available() -> Option<u64> {
+    let system = kibibytes("/proc/meminfo", "MemAvailable:")
+        .map(|free| free + kibibytes("/proc/meminfo", "SwapFree:").unwrap_or(0));
+    let under = |limit: Option<u64>, used: &str| {
+        Some(limit?.saturating_sub(kibibytes("/proc/self/status", used)?))
+    };
+    let address_space = under(number_after("/proc/self/limits", "Max address space"), "VmSize:");
+    let data = under(number_after("/proc/self/limits", "Max data size"), "VmData:");
+    [system, address_space, data, under(group_limit(), "VmRSS:")].into_iter().flatten().min()
+}
+
+/// The limit that a container or a batch system has set, in version 1 or 2 of control groups.
+fn group_limit() -> Option<u64> {
+    let groups = read_to_string("/proc/self/cgroup").ok()?;
+    let limit = |line: &str| {
+        let (root, file, group) = match line.split_once(":memory:") {
+            Some((_, group)) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+            None => ("/sys/fs/cgroup", "memory.max", line.strip_prefix("0::")?),
+        };
+        let levels = Path::new(group.trim_start_matches('/')).ancestors();
+        levels.filter_map(|level| number_after(Path::new(root).join(level).join(file), "")).min()
+    };
+    groups.lines().filter_map(limit).min()
+}
+
+fn kibibytes(file: &str, key: &str) -> Option<u64> {
+    number_after(file, key).map(|count| count << 10)
+}
+
+fn number_after(file: impl AsRef<Path>, key: &str) -> Option<u64> {
+    let text = read_to_string(file).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}

@@ -1,0 +1,60 @@
+//! Parallel loops with one piece of working memory a thread.
+
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::sync::Mutex;
+
+/// Runs `work` on a pool of its own with that many threads, by default one a core.
+pub(crate) fn on_threads<T: Send>(
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T> + Send,
+) -> Result<T> {
+    const MOST_THREADS: usize = 1024;
+    if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+        return Err(Error::Invalid(format!("threads must be from 1 to {MOST_THREADS}")));
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0)).build();
+    pool.map_err(|cause| Error::TooLarge(format!("cannot start that many threads: {cause}")))?
+        .install(work)
+}
+
+/// Calls `work` on every item. Threads take the items one by one in their order, so a list that
+/// starts with its largest jobs stays balanced; rayon's halving would give them all to one thread.
+pub(crate) fn for_each_in_turn<I: Iterator + Send, S>(
+    items: I,
+    scratch: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, I::Item) -> Result<()> + Sync,
+) -> Result<()> {
+    let queue = Mutex::new(Some(items));
+    let next = || queue.lock().ok()?.as_mut()?.next();
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(|_| {
+        let mut memory = None;
+        let mut mine = std::iter::from_fn(next);
+        mine.try_for_each(|item| work(memory.get_or_insert_with(&scratch), item))
+            .inspect_err(|_| drop(queue.lock().map(|mut queue| queue.take())))
+    })
+}
+
+/// `work(0)`, `work(1)` and so on up to `count`, shared out as by [`for_each_in_turn`].
+pub(crate) fn map_in_turn<S, T: Send + Default>(
+    count: usize,
+    scratch: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut results: Vec<T> = (0..count).into_par_iter().map(|_| T::default()).collect();
+    let (mut rest, mut start) = (&mut results[..], 0);
+    // Batches grow from single items, so that many small jobs do not queue for the lock.
+    let batches = std::iter::from_fn(|| {
+        let size = (1 + start / 256).min(64).min(rest.len());
+        let batch;
+        (batch, rest) = std::mem::take(&mut rest).split_at_mut(size);
+        start += size;
+        (size > 0).then_some((start - size, batch))
+    });
+    for_each_in_turn(batches, scratch, |memory, (start, batch)| {
+        (start..)
+            .zip(batch)
+            .try_for_each(|(index, result)| work(memory, index).map(|value| *result = value))
+    })?;
+    Ok(results)
+}

@@ -1,0 +1,152 @@
+//! Where an analysis goes, and which files it has.
+
+use crate::write::PendingFolder;
+use crate::{Error, MeshFormat, Result};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+/// Written last, so that a folder which has it is finished.
+pub(super) const RUN_FILE: &str = "run.json";
+
+/// One kind of result. It parses from its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// `summary.json`: the figures of the whole volume.
+    Summary,
+    /// `regions.csv`: one row a region.
+    Regions,
+    /// `neighbours.csv`: the regions that touch, with their dihedral angles.
+    Neighbours,
+    /// `orientations.csv`: the area that faces each way.
+    Orientations,
+    /// `normals.ply`: one vertex a surfel.
+    Normals,
+    /// `polygons.ply`: the separating polygons of the probes.
+    Polygons,
+    /// `mesh.ply`, or the same in other formats.
+    Mesh,
+    /// `labels.tif`: region ids over the scan.
+    Labels,
+    /// `report.html`: numbers, pictures and a 3D view.
+    Report,
+}
+
+impl Output {
+    const FILES: [(Self, &str, &str); 9] = [
+        (Self::Regions, "regions", "csv"),
+        (Self::Neighbours, "neighbours", "csv"),
+        (Self::Orientations, "orientations", "csv"),
+        (Self::Normals, "normals", "ply"),
+        (Self::Polygons, "polygons", "ply"),
+        (Self::Mesh, "mesh", "ply"),
+        (Self::Labels, "labels", "tif"),
+        (Self::Report, "report", "html"),
+        (Self::Summary, "summary", "json"),
+    ];
+
+    /// The name of its file; for the mesh, of the PLY file.
+    pub(super) fn file(self) -> String {
+        let files = Self::FILES.iter().filter(|(output, ..)| *output == self);
+        files.map(|(_, stem, extension)| format!("{stem}.{extension}")).collect()
+    }
+}
+
+impl FromStr for Output {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = Self::FILES.iter().find(|(_, stem, _)| *stem == text.trim());
+        found.map(|(output, ..)| *output).ok_or_else(|| {
+            let names = Self::FILES.map(|(_, stem, _)| stem).join(", ");
+            Error::Invalid(format!("{text:?} is none of {names}"))
+        })
+    }
+}
+
+/// A folder to save an analysis in. Files appear there only once all of them are whole.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Destination {
+    /// It is made if it is missing.
+    pub folder: PathBuf,
+    /// What to write besides `run.json`. By default all but the labels.
+    pub outputs: Vec<Output>,
+    /// By default PLY alone.
+    pub mesh_formats: Vec<MeshFormat>,
+    /// Replace an earlier run. Files that are not voxplane's stay.
+    pub replace: bool,
+}
+
+pub(super) fn mesh_file(format: MeshFormat) -> String {
+    format!("mesh.{}", format.extension())
+}
+
+impl Destination {
+    /// The default files in `folder`, replacing nothing.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        let outputs =
+            Output::FILES.iter().map(|file| file.0).filter(|&output| output != Output::Labels);
+        Self {
+            folder: folder.into(),
+            outputs: outputs.collect(),
+            mesh_formats: vec![MeshFormat::Ply],
+            replace: false,
+        }
+    }
+
+    pub(super) fn wants(&self, output: Output) -> bool {
+        self.outputs.contains(&output)
+    }
+
+    /// Each format asked for, once.
+    pub(super) fn meshes(&self) -> Vec<MeshFormat> {
+        let wanted =
+            |format: &MeshFormat| self.wants(Output::Mesh) && self.mesh_formats.contains(format);
+        MeshFormat::ALL.iter().copied().filter(wanted).collect()
+    }
+
+    fn files(&self) -> Vec<String> {
+        let plain =
+            Output::FILES.iter().map(|file| file.0).filter(|&o| o != Output::Mesh && self.wants(o));
+        let meshes = self.meshes().into_iter().map(mesh_file);
+        meshes.chain(plain.map(Output::file)).chain([RUN_FILE.to_owned()]).collect()
+    }
+
+    /// Checks that the files can be written, and that `input` is not one of them.
+    pub(super) fn prepare(&self, input: Option<&Path>) -> Result<PendingFolder> {
+        let (files, earlier) = (self.files(), self.earlier_files());
+        for (input, file) in input
+            .iter()
+            .flat_map(|input| files.iter().chain(&earlier).map(move |file| (input, file)))
+        {
+            refuse_overwriting_input(input, &self.folder.join(file))?;
+        }
+        PendingFolder::create(&self.folder, files, earlier, self.replace)
+    }
+
+    /// The files that the run now in the folder says it wrote, as far as a run could have.
+    fn earlier_files(&self) -> Vec<String> {
+        let path = self.folder.join(RUN_FILE);
+        let text = if self.replace && path.is_file() { std::fs::read(path).ok() } else { None };
+        let run: serde_json::Value =
+            text.and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
+        let plain =
+            Output::FILES.iter().map(|file| file.0.file()).filter(|file| !file.starts_with("mesh"));
+        let possible = plain.chain(MeshFormat::ALL.iter().copied().map(mesh_file));
+        possible
+            .filter(|file| {
+                run["files"].as_array().is_some_and(|files| files.contains(&file.as_str().into()))
+            })
+            .collect()
+    }
+}
+
+pub(super) fn refuse_overwriting_input(input: &Path, output: &Path) -> Result<()> {
+    match (input.canonicalize(), output.canonicalize()) {
+        (Ok(a), Ok(b)) if a == b => {
+            Err(Error::file(output, "is the input, which even --force does not replace"))
+        }
+        _ => Ok(()),
+    }
+}

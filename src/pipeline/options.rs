@@ -1,0 +1,50 @@
+//! The choices that an analysis leaves to the user.
+
+use crate::fit::Width;
+use crate::probe::Algorithm;
+use crate::{Border, Error, Result};
+use serde_json::{Value, json};
+
+/// How to analyse a volume. The defaults suit clean and noisy scans alike.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether the volume's own faces are surface.
+    pub border: Border,
+    /// The plane-probing algorithm.
+    pub algorithm: Algorithm,
+    /// The width of the consensus planes along their dominant axis, in voxels.
+    pub width: Width,
+    /// The width within which a region may grow, at least 1. By default two voxels more than
+    /// `width`, and at least 3.
+    pub tolerance: Option<Width>,
+}
+
+impl Options {
+    /// The tolerance that applies, or why the options make no sense.
+    pub(crate) fn checked_tolerance(&self) -> Result<Width> {
+        let width = self.width.max(Width::ONE);
+        let wider = || {
+            Width::new(
+                (width.numerator() + 2 * width.denominator()) as u64,
+                width.denominator() as u64,
+            )
+        };
+        match self.tolerance {
+            Some(tolerance) if tolerance < Width::ONE => Err(Error::Invalid(
+                "the tolerance must be at least 1, the width of a digital plane".into(),
+            )),
+            Some(tolerance) => Ok(tolerance),
+            None => Ok(wider().unwrap_or(width)),
+        }
+    }
+
+    pub(super) fn to_json(&self) -> Result<Value> {
+        Ok(json!({
+            "border": self.border.name(),
+            "algorithm": self.algorithm.name(),
+            "width": self.width.to_string(),
+            "tolerance": self.checked_tolerance()?.to_string(),
+        }))
+    }
+}

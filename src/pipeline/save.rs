@@ -1,0 +1,188 @@
+//! Writes an analysis to its folder.
+
+use super::analysis::probe_all;
+use super::destination::{RUN_FILE, mesh_file};
+use super::stopwatch::Stopwatch;
+use super::volume::read_options_json;
+use super::{Analysis, Destination, Options, Output, Volume};
+use crate::measure::FORMAT_VERSION;
+use crate::probe::Polygons;
+use crate::report::Report;
+use crate::volume::Frame;
+use crate::write::{self, NormalsFormat, PendingFolder};
+use crate::{Contact, Orientations, Progress, ReadOptions, RegionRow, Result, Summary, memory};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use std::io::Write;
+use std::path::Path;
+
+/// The whole job. It writes each result as soon as it can, and then lets go of its memory.
+pub(crate) fn analyze_to_folder(
+    (input, read): (&Path, &ReadOptions),
+    options: &Options,
+    destination: &Destination,
+    progress: &dyn Progress,
+) -> Result<Summary> {
+    options.checked_tolerance()?;
+    let folder = destination.prepare(Some(input))?;
+    let volume = Volume::read(input, read, destination.wants(Output::Report), progress)?;
+    let frame = volume.scan.frame.clone();
+    let sink = |polygons| write_polygons(&folder, &polygons, &frame);
+    let sink = destination.wants(Output::Polygons).then_some(&sink as _);
+    let mut analysis = Analysis::new(volume, options, sink, progress)?;
+    let mut times = analysis.times.clone();
+    times.time("write", || analysis.write_fields(&folder, destination, progress))?;
+    (analysis.geometry.probes, analysis.contacts) = Default::default();
+    analysis.write_rest(folder, destination, times, progress)?;
+    Ok(analysis.summary)
+}
+
+fn write_polygons(folder: &PendingFolder, polygons: &Polygons, frame: &Frame) -> Result<()> {
+    folder.file(&Output::Polygons.file(), |file| write::write_polygons(file, polygons, frame))
+}
+
+/// The results that need no surfels.
+pub(super) struct Tables<'a> {
+    pub summary: &'a Summary,
+    pub regions: &'a [RegionRow],
+    pub contacts: &'a [Contact],
+    pub orientations: &'a Orientations,
+}
+
+impl Tables<'_> {
+    /// Does nothing for other outputs.
+    pub(super) fn write(&self, folder: &PendingFolder, output: Output) -> Result<()> {
+        let name = &output.file();
+        match output {
+            Output::Summary => {
+                folder.write(name, |out| out.write_all(self.summary.to_json().as_bytes()))
+            }
+            Output::Regions => folder.write(name, |out| write::write_regions(out, self.regions)),
+            Output::Neighbours => {
+                folder.write(name, |out| write::write_contacts(out, self.contacts))
+            }
+            Output::Orientations => {
+                folder.write(name, |out| write::write_orientations(out, self.orientations))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// All options of a run, as `run.json` records them.
+pub(super) fn options_json(read: &ReadOptions, options: &Options) -> Result<Value> {
+    let parts = [read_options_json(read), options.to_json()?];
+    Ok(Value::Object(
+        parts
+            .iter()
+            .filter_map(Value::as_object)
+            .flatten()
+            .map(|(k, v)| (k.clone(), v.clone()))
+            .collect(),
+    ))
+}
+
+/// Writes `run.json` and moves all files into place.
+pub(super) fn finish(
+    folder: PendingFolder,
+    input: Option<&Path>,
+    options: Value,
+    times: &Stopwatch,
+) -> Result<()> {
+    let run = json!({
+        "format_version": FORMAT_VERSION,
+        "version": env!("CARGO_PKG_VERSION"),
+        "input": input.map(Path::to_string_lossy),
+        "options": options,
+        "threads": rayon::current_num_threads(),
+        "seconds": times.to_json(),
+        "peak_memory_bytes": memory::peak(),
+        "files": folder.names(),
+    });
+    folder.write(RUN_FILE, |out| writeln!(out, "{run:#}"))?;
+    folder.finish()
+}
+
+impl Analysis {
+    /// Writes the same files as `voxplane analyze`. The polygons are not kept, so they are probed again.
+    pub fn save(&self, destination: &Destination, progress: &dyn Progress) -> Result<()> {
+        let folder = destination.prepare(self.volume.path.as_deref())?;
+        let (scan, mut times) = (&self.volume.scan, self.times.clone());
+        if destination.wants(Output::Polygons) {
+            let (sides, surface) = (self.options.border.into(), &self.geometry.surface);
+            let probe =
+                || probe_all(&scan.bits, sides, surface, self.options.algorithm, true, progress);
+            let (_, polygons) = times.time("probe", probe)?;
+            times.time("write", || write_polygons(&folder, &polygons, &scan.frame))?;
+        }
+        times.time("write", || self.write_fields(&folder, destination, progress))?;
+        self.write_rest(folder, destination, times, progress)
+    }
+
+    /// The tables and the per-surfel files.
+    fn write_fields(
+        &self,
+        folder: &PendingFolder,
+        destination: &Destination,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        use Output::{Labels, Neighbours, Normals, Orientations, Regions, Summary};
+        progress.begin("writing", self.geometry.surface.len() as u64);
+        let Self { summary, regions, contacts, orientations, .. } = self;
+        let (tables, scan) =
+            (Tables { summary, regions, contacts, orientations }, &self.volume.scan);
+        let outputs = [Normals, Labels, Regions, Neighbours, Orientations, Summary].into_par_iter();
+        outputs.filter(|&output| destination.wants(output)).try_for_each(|output| match output {
+            Normals => folder.file(&output.file(), |file| {
+                write::write_normals(file, NormalsFormat::Ply, &self.best_normals(progress))
+            }),
+            Labels => folder.file(&output.file(), |file| {
+                write::write_labels(
+                    file,
+                    &self.geometry.scene(&scan.bits, &scan.frame),
+                    &scan.frame,
+                    progress,
+                )
+            }),
+            _ => tables.write(folder, output),
+        })
+    }
+
+    /// The meshes, the report and `run.json`.
+    fn write_rest(
+        &self,
+        folder: PendingFolder,
+        destination: &Destination,
+        mut times: Stopwatch,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
+        if wants_report || !formats.is_empty() {
+            let mesh = &times.time("mesh", || self.mesh(progress))?;
+            progress.begin("writing", 0);
+            let write_mesh = |&format: &crate::MeshFormat| {
+                folder.write(&mesh_file(format), |out| format.write(mesh, &self.regions, out))
+            };
+            let write_report = || {
+                let Self { summary, regions, orientations, .. } = self;
+                let (name, scan) = (&self.volume.name(), &self.volume.scan);
+                let report = Report { name, scan, summary, regions, orientations, mesh };
+                folder.write(&Output::Report.file(), |out| report.write(out))
+            };
+            times.time("write", || {
+                let (meshes, report) = rayon::join(
+                    || formats.par_iter().try_for_each(write_mesh),
+                    || wants_report.then(write_report),
+                );
+                meshes.and(report.unwrap_or(Ok(())))
+            })?;
+        }
+        progress.step(0)?;
+        finish(
+            folder,
+            self.volume.path.as_deref(),
+            options_json(&self.volume.options, &self.options)?,
+            &times,
+        )
+    }
+}

@@ -1,0 +1,72 @@
+//! The headline figures in words, for the terminal and the report alike.
+
+use crate::Summary;
+
+/// A count with commas between its thousands.
+pub(crate) fn count(value: u64) -> String {
+    let digits = value.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// About four significant digits.
+pub(crate) fn real(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size if !(1e-4..1e12).contains(&size) => format!("{value:.3e}"),
+        size if size >= 999.5 => {
+            format!("{}{}", if value < 0.0 { "-" } else { "" }, count(size.round() as u64))
+        }
+        size => {
+            let whole_digits =
+                [1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0].iter().filter(|&&step| size >= step).count();
+            let text = format!("{value:.*}", 7 - whole_digits);
+            text.trim_end_matches('0').trim_end_matches('.').into()
+        }
+    }
+}
+
+pub(crate) fn percent(part: f64, whole: f64) -> String {
+    format!("{:.1}%", if whole > 0.0 { 100.0 * part / whole } else { 0.0 })
+}
+
+/// The unit of length.
+pub(crate) fn unit(summary: &Summary) -> &str {
+    summary.unit.as_deref().unwrap_or(if summary.spacing == [1.0; 3] { "voxel" } else { "unit" })
+}
+
+pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
+    let unit = unit(summary);
+    let mut volume = format!("{} voxels", summary.shape.map(|side| side.to_string()).join(" × "));
+    if unit != "voxel" {
+        volume += &format!(" of {} {unit}", summary.spacing.map(real).join(" × "));
+    }
+    let flat = format!(
+        "{} flat, with {} of the area",
+        count(summary.regions_flat),
+        percent(summary.flat_area, summary.area)
+    );
+    vec![
+        ("volume", volume),
+        ("inside", summary.choice.to_string()),
+        ("porosity", format!("{:.2}%", 100.0 * summary.porosity)),
+        ("surfels", count(summary.surfels)),
+        ("area", format!("{} {unit}²", real(summary.area))),
+        ("specific surface", format!("{} per {unit}", real(summary.specific_surface))),
+        ("anisotropy", format!("{:.3}", summary.fabric.anisotropy)),
+        ("regions", format!("{} ({flat})", count(summary.regions))),
+        (
+            "proved optimal",
+            format!("{} of {}", count(summary.regions_optimal), count(summary.regions)),
+        ),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_keep_four_digits() {
+        let texts = [0.0, 0.012_345, 1.0, -2.5, 99.996, 999.7, -1_234_567.0, 3e-7].map(super::real);
+        assert_eq!(texts, ["0", "0.01235", "1", "-2.5", "100", "1,000", "-1,234,567", "3.000e-7"]);
+    }
+}

@@ -1,0 +1,138 @@
+//! A vector on every surfel, and its diffusion along the surface.
+//!
+//! Diffusion follows the adjacency, so it never crosses a thin wall. It is done in fixed point,
+//! which makes its bytes the same on every machine.
+
+use crate::lattice::vector::unit;
+use crate::surface::{Surface, Surfel, zeroed};
+use crate::{Progress, Result};
+use rayon::prelude::*;
+
+/// Three numbers in −1..=1, of 17 bits each, in lanes of 21 bits: sixteen of them can be summed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
+pub(super) struct Packed(u64);
+
+const ONE: f32 = 65_535.0;
+const LANES: u64 = 1 | 1 << 21 | 1 << 42;
+const LANE: u64 = (1 << 17) - 1;
+
+impl Packed {
+    #[inline]
+    pub(super) fn new(vector: [f32; 3]) -> Self {
+        let [x, y, z] = vector.map(|c| u64::from((c * ONE + (ONE + 0.5)) as u32));
+        Self(x | y << 21 | z << 42)
+    }
+
+    #[inline]
+    pub(super) fn vector(self) -> [f32; 3] {
+        [0, 21, 42].map(|shift| ((self.0 >> shift & LANE) as i32 - ONE as i32) as f32 * (1.0 / ONE))
+    }
+
+    /// The unit vector, or the surfel's own direction where diffusion has cancelled it out.
+    #[inline]
+    pub(super) fn direction(self, surfel: Surfel) -> [f32; 3] {
+        unit(self.vector()).unwrap_or_else(|| surfel.direction().step().map(|c| c as f32))
+    }
+
+    /// One step of diffusion: a quarter of this, and three sixteenths of each neighbour.
+    #[inline]
+    fn blend(self, [a, b, c, d]: [Self; 4]) -> Self {
+        Self((4 * self.0 + 3 * (a.0 + b.0 + c.0 + d.0) + 8 * LANES) >> 4 & (LANE * LANES))
+    }
+}
+
+/// A surfel that takes part in a restricted diffusion: its number in its tile, above four bits
+/// that say which of its links are open.
+#[derive(Clone, Copy)]
+pub(super) struct Linked(u32);
+
+impl Linked {
+    pub(super) fn new(number_in_tile: usize, open: [bool; 4]) -> Self {
+        let bits = (0..4).fold(0, |bits, side| bits | u32::from(open[side]) << side);
+        Self((number_in_tile as u32) << 4 | bits)
+    }
+}
+
+/// One vector a surfel.
+pub(super) struct Field(pub Vec<Packed>);
+
+impl Field {
+    pub(super) fn new(surface: &Surface) -> Result<Self> {
+        zeroed(surface.len()).map(Self)
+    }
+
+    /// Diffuses over the whole surface. `spare` is overwritten.
+    pub(super) fn diffuse(
+        &mut self,
+        spare: &mut Self,
+        surface: &Surface,
+        steps: usize,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        const CHUNK: usize = 1 << 13;
+        for _ in 0..steps {
+            let old = &self.0[..];
+            let links = surface.neighbours().par_chunks(CHUNK);
+            let chunks = spare.0.par_chunks_mut(CHUNK).zip(old.par_chunks(CHUNK)).zip(links);
+            chunks.for_each(|((new, own), links)| {
+                for ((new, own), links) in new.iter_mut().zip(own).zip(links) {
+                    *new = own.blend(links.map(|next| *old.get(next as usize).unwrap_or(own)));
+                }
+            });
+            std::mem::swap(self, spare);
+            progress.step(0)?;
+        }
+        Ok(())
+    }
+
+    /// Diffuses among the listed surfels of each tile; the others keep their values.
+    pub(super) fn diffuse_among(
+        &mut self,
+        surface: &Surface,
+        tiles: &[Vec<Linked>],
+        steps: usize,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let mut next: Vec<Vec<Packed>> = vec![Vec::new(); tiles.len()];
+        for _ in 0..steps {
+            let old = &self.0[..];
+            next.par_iter_mut().zip(tiles).enumerate().for_each(|(tile, (next, listed))| {
+                let first = surface.tile_range(tile).start;
+                next.clear();
+                next.extend(listed.iter().map(|linked| {
+                    let own = first + (linked.0 >> 4) as usize;
+                    let links = surface.neighbours()[own];
+                    old[own].blend(std::array::from_fn(|side| {
+                        let open = linked.0 >> side & 1 == 1;
+                        old[std::hint::select_unpredictable(open, links[side] as usize, own)]
+                    }))
+                }));
+            });
+            let values = surface.split_by_tile(&mut self.0);
+            values.into_par_iter().zip(&next).zip(tiles).for_each(|((values, next), listed)| {
+                for (linked, &value) in listed.iter().zip(next) {
+                    values[(linked.0 >> 4) as usize] = value;
+                }
+            });
+            progress.step(0)?;
+        }
+        Ok(())
+    }
+}
+
+/// Coarse normals, from the surfels' own directions within about a voxel and a half.
+/// Their length is 1 on a plane and falls where the surface turns.
+pub(super) fn coarse_normals(surface: &Surface, progress: &dyn Progress) -> Result<Field> {
+    const STEPS_TO_HIDE_STAIRS: usize = 5;
+    const STEPS_TO_COMPARE: usize = 3;
+    let (mut field, mut spare) = (Field::new(surface)?, Field::new(surface)?);
+    let set = |field: &mut Field, value: fn(Packed, Surfel) -> [f32; 3]| {
+        let pairs = field.0.par_iter_mut().zip(surface.surfels()).with_min_len(1 << 12);
+        pairs.for_each(|(packed, &surfel)| *packed = Packed::new(value(*packed, surfel)));
+    };
+    set(&mut field, |_, surfel| surfel.direction().step().map(|c| c as f32));
+    field.diffuse(&mut spare, surface, STEPS_TO_HIDE_STAIRS, progress)?;
+    set(&mut field, Packed::direction);
+    field.diffuse(&mut spare, surface, STEPS_TO_COMPARE, progress)?;
+    Ok(field)
+}

@@ -1,0 +1,65 @@
+//! Planes, and how well one explains a surfel.
+
+use crate::lattice::vector::dot;
+use crate::surface::Surfel;
+
+/// The points `p` with `normal · p = offset`, in voxel indices. `normal` is a unit vector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Plane {
+    pub normal: [f64; 3],
+    pub offset: f64,
+}
+
+impl Plane {
+    pub(crate) fn through(point: [f64; 3], normal: [f64; 3]) -> Self {
+        Self { normal, offset: dot(normal, point) }
+    }
+
+    /// How far `point` lies on the outer side.
+    #[inline]
+    pub(crate) fn height(&self, point: [f64; 3]) -> f64 {
+        dot(self.normal, point) - self.offset
+    }
+
+    /// The distance along the normal that one voxel spans on the dominant axis.
+    #[inline]
+    pub(super) fn voxel_height(&self) -> f64 {
+        let [x, y, z] = self.normal.map(f64::abs);
+        larger(larger(x, y), z)
+    }
+
+    #[inline]
+    pub(super) fn straddle(&self, surfel: Surfel) -> Straddle {
+        let inner = self.height(surfel.voxel().map(f64::from));
+        Straddle { inner, rise: dot(self.normal, surfel.direction().vector()) }
+    }
+}
+
+/// `f64::max` without its handling of NaN, which costs three instructions more.
+#[inline]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// A surfel's two voxels against a plane. The plane explains the surfel when it runs between them.
+#[derive(Clone, Copy)]
+pub(super) struct Straddle {
+    /// The height of the inside voxel.
+    pub inner: f64,
+    /// How much higher the outside voxel is.
+    pub rise: f64,
+}
+
+impl Straddle {
+    /// How far one of the voxels lies on the wrong side; 0 when the plane explains the surfel.
+    #[inline]
+    pub(super) fn excess(self) -> f64 {
+        larger(larger(self.inner, -self.inner - self.rise), 0.0)
+    }
+
+    /// Where the plane cuts the way from the inside voxel (0) to the outside one (1).
+    #[inline]
+    pub(super) fn crossing(self) -> Option<f64> {
+        (self.rise > 0.02).then(|| (-self.inner / self.rise).clamp(0.0, 1.0))
+    }
+}

@@ -1,0 +1,54 @@
+//! Region ids as a TIFF stack that overlays the scan.
+
+use super::pieces::through_io;
+use super::{Stack, StackFormat};
+use crate::measure::Scene;
+use crate::segment::NO_REGION;
+use crate::volume::{Frame, TILE};
+use crate::{Dtype, Progress};
+use std::fs::File;
+use std::io;
+
+/// An inside voxel with surfels holds the id of the largest of their regions, plus 1; all others 0.
+pub(crate) fn write_labels(
+    file: &File,
+    scene: &Scene,
+    frame: &Frame,
+    progress: &dyn Progress,
+) -> io::Result<()> {
+    // Fiji shows 32-bit images as floats, which count exactly up to 2²⁴.
+    let dtype = match scene.segmentation.regions.len() {
+        0..=0xffff => Dtype::U16,
+        0x1_0000..=0x100_0000 => Dtype::F32,
+        _ => Dtype::U32,
+    };
+    let slice = |z: usize| {
+        through_io(progress.step(0))?;
+        let values = label_slice(scene, z).into_iter().map(|label| label.wrapping_add(1));
+        Ok(match dtype {
+            Dtype::U16 => values.flat_map(|value| (value as u16).to_le_bytes()).collect(),
+            Dtype::F32 => values.flat_map(|value| (value as f32).to_le_bytes()).collect(),
+            _ => values.flat_map(u32::to_le_bytes).collect(),
+        })
+    };
+    Stack { shape: scene.volume.shape(), dtype, frame, slice: &slice }
+        .write(file, StackFormat::Tiff)
+}
+
+fn label_slice(scene: &Scene, z: usize) -> Vec<u32> {
+    let [width, height, _] = scene.volume.shape();
+    let (surface, tiling) = (scene.surface, scene.surface.tiling());
+    let mut slice = vec![NO_REGION; width * height];
+    let first = tiling.index_of([0, 0, z]);
+    for tile in first..first + width.div_ceil(TILE) * height.div_ceil(TILE) {
+        let range = surface.tile_range(tile);
+        let (surfels, labels) =
+            (&surface.faces()[range.clone()], &scene.segmentation.labels[range]);
+        let [start, end] = [z, z + 1].map(|z| surfels.partition_point(|s| s.voxel()[2] < z as i32));
+        for (surfel, &label) in surfels[start..end].iter().zip(&labels[start..end]) {
+            let [x, y, _] = surfel.voxel().map(|c| c as usize);
+            slice[y * width + x] = slice[y * width + x].min(label);
+        }
+    }
+    slice
+}

@@ -1,0 +1,122 @@
+//! The normal field as PLY, NumPy, VTK or CSV, written while it is being computed.
+
+use super::pieces::{Placed, through_io, write_in_order, write_in_turn};
+use super::{SurfelRecord, npy, points_vtp};
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NormalsFormat {
+    Ply,
+    Vtp,
+    Npy,
+    Csv,
+}
+
+impl NormalsFormat {
+    pub(crate) fn of(path: &Path) -> Result<Self> {
+        match super::extension(path).as_str() {
+            "ply" => Ok(Self::Ply),
+            "vtp" => Ok(Self::Vtp),
+            "npy" => Ok(Self::Npy),
+            "csv" => Ok(Self::Csv),
+            _ => Err(Error::Invalid(format!(
+                "{}: the name must end in .ply, .vtp, .npy or .csv",
+                path.display()
+            ))),
+        }
+    }
+}
+
+/// Surfels in pieces of known size, which any thread can produce.
+pub(crate) trait SurfelSource: Sync {
+    type Scratch;
+
+    fn sizes(&self) -> Vec<usize>;
+
+    fn scratch(&self) -> Self::Scratch;
+
+    /// Hands `take` the records of one piece in order.
+    fn produce(
+        &self,
+        piece: usize,
+        scratch: &mut Self::Scratch,
+        take: impl FnMut(SurfelRecord),
+    ) -> Result<()>;
+}
+
+pub(crate) fn write_normals(
+    file: &File,
+    format: NormalsFormat,
+    source: &impl SurfelSource,
+) -> io::Result<()> {
+    let sizes = source.sizes();
+    let count: u64 = sizes.iter().map(|&size| size as u64).sum();
+    let placed = Placed::new(file);
+    let packed = |header: Vec<u8>| {
+        placed.put(0, &header)?;
+        let start = header.len() as u64;
+        place(source, &sizes, |first, records| {
+            placed.put(start + first * SurfelRecord::SIZE as u64, records.as_flattened())
+        })
+    };
+    match format {
+        NormalsFormat::Ply => packed(ply_header(count)),
+        NormalsFormat::Npy => packed(npy_header(count)),
+        NormalsFormat::Vtp => {
+            let layout = points_vtp::Layout::start(&placed, count)?;
+            place(source, &sizes, |first, records| layout.put(&placed, first, records))
+        }
+        NormalsFormat::Csv => write_csv(file, source, sizes.len()),
+    }
+}
+
+/// Calls `put` with the number of the first surfel and the packed records of each piece.
+fn place(
+    source: &impl SurfelSource,
+    sizes: &[usize],
+    put: impl Fn(u64, &[[u8; SurfelRecord::SIZE]]) -> io::Result<()> + Sync,
+) -> io::Result<()> {
+    let firsts =
+        sizes.iter().scan(0, |next, &size| Some(std::mem::replace(next, *next + size as u64)));
+    let pieces = firsts.enumerate().filter(|&(piece, _)| sizes[piece] > 0);
+    write_in_turn(
+        pieces,
+        || (source.scratch(), Vec::new()),
+        |(scratch, packed), (piece, first)| {
+            packed.clear();
+            through_io(source.produce(piece, scratch, |record| packed.push(record.bytes())))?;
+            put(first, packed)
+        },
+    )
+}
+
+fn ply_header(count: u64) -> Vec<u8> {
+    let fields = SurfelRecord::FIELDS.map(|(name, [kind, _])| format!("property {kind} {name}\n"));
+    let fields = fields.concat();
+    format!("ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{fields}end_header\n")
+        .into()
+}
+
+fn npy_header(count: u64) -> Vec<u8> {
+    let fields = SurfelRecord::FIELDS.map(|(name, [_, kind])| format!("('{name}', '{kind}')"));
+    npy::header(&format!("[{}]", fields.join(", ")), &[count])
+}
+
+fn write_csv(mut file: &File, source: &impl SurfelSource, pieces: usize) -> io::Result<()> {
+    writeln!(file, "{}", SurfelRecord::FIELDS.map(|(name, _)| name).join(","))?;
+    let encode = |piece| {
+        let mut text = Vec::new();
+        let print = |SurfelRecord { centre, normal, probed, region, status }| {
+            let ([x, y, z], [nx, ny, nz], [px, py, pz]) = (centre, normal, probed);
+            let status = status as u8;
+            // Writing to a vector cannot fail.
+            let _ = writeln!(text, "{x},{y},{z},{nx},{ny},{nz},{px},{py},{pz},{region},{status}");
+        };
+        through_io(source.produce(piece, &mut source.scratch(), print))?;
+        Ok(text)
+    };
+    write_in_order(&mut file, pieces, encode).map(drop)
+}

@@ -1,0 +1,72 @@
+//! Lets many threads fill one file.
+
+use crate::parallel::for_each_in_turn;
+use crate::{Error, Result};
+use rayon::prelude::*;
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
+use std::sync::Mutex;
+
+/// A file whose pieces have known places, so that each is written as soon as it is ready.
+pub(crate) struct Placed<'a>(Mutex<&'a File>);
+
+impl<'a> Placed<'a> {
+    pub(crate) fn new(file: &'a File) -> Self {
+        Self(Mutex::new(file))
+    }
+
+    pub(crate) fn put(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
+        let mut file = self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        file.seek(SeekFrom::Start(offset))?;
+        file.write_all(bytes)
+    }
+}
+
+/// [`for_each_in_turn`] for work that writes.
+pub(crate) fn write_in_turn<I: Iterator + Send, S>(
+    items: I,
+    scratch: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, I::Item) -> io::Result<()> + Sync,
+) -> io::Result<()> {
+    let work = |memory: &mut S, item| {
+        work(memory, item).map_err(|source| Error::io(Path::new(""), source))
+    };
+    for_each_in_turn(items, scratch, work).map_err(|error| match error {
+        Error::Io { source, .. } => source,
+        other => io::Error::other(other),
+    })
+}
+
+/// Encodes `count` pieces of unknown size in parallel, a few at a time, and writes them in order.
+/// Returns the size of each.
+pub(crate) fn write_in_order(
+    out: &mut (impl Write + Send),
+    count: usize,
+    encode: impl Fn(usize) -> io::Result<Vec<u8>> + Sync,
+) -> io::Result<Vec<u64>> {
+    let batch = 4 * rayon::current_num_threads();
+    let mut sizes = Vec::with_capacity(count);
+    let mut ready: Vec<Vec<u8>> = Vec::new();
+    for start in (0..count + batch).step_by(batch) {
+        let pieces = (start..count.min(start + batch)).into_par_iter().with_max_len(1);
+        let (written, next) = rayon::join(
+            || ready.iter().try_for_each(|piece| out.write_all(piece)),
+            || pieces.map(&encode).collect::<io::Result<Vec<_>>>(),
+        );
+        written?;
+        ready = next?;
+        sizes.extend(ready.iter().map(|piece| piece.len() as u64));
+    }
+    Ok(sizes)
+}
+
+/// Carries an interruption out through a writer; [`failure`] unwraps it again.
+pub(crate) fn through_io<T>(result: Result<T>) -> io::Result<T> {
+    result.map_err(io::Error::other)
+}
+
+/// The error of writing `path`.
+pub(crate) fn failure(path: &Path, source: io::Error) -> Error {
+    source.downcast::<Error>().unwrap_or_else(|source| Error::io(path, source))
+}

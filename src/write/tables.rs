@@ -1,0 +1,99 @@
+//! The CSV tables. They hold only numbers and booleans, so nothing needs quoting.
+
+use super::pieces::write_in_order;
+use crate::measure::{Contact, Orientations, RegionRow};
+use std::fmt::Display;
+use std::io::{self, Write};
+
+const REGION_COLUMNS: &str = "id,surfels,area,nx,ny,nz,cx,cy,cz,flat,points,inliers,upper_bound,\
+                              a,b,c,lower,upper,width,opposite,thickness,touches_border";
+
+/// Builds one line after another.
+#[derive(Default)]
+struct Lines(Vec<u8>);
+
+impl Lines {
+    fn cell(&mut self, value: impl Display) -> &mut Self {
+        // Writing to a vector cannot fail.
+        let _ = write!(self.0, "{value},");
+        self
+    }
+
+    /// Single precision, like the other exports: more digits would only be rounding noise.
+    fn real(&mut self, value: f64) -> &mut Self {
+        self.cell(zmij::Buffer::new().format(value as f32 + 0.0))
+    }
+
+    fn reals(&mut self, values: [f64; 3]) -> &mut Self {
+        self.real(values[0]).real(values[1]).real(values[2])
+    }
+
+    fn end(&mut self) {
+        self.0.pop();
+        self.0.push(b'\n');
+    }
+}
+
+fn write_table<T: Sync>(
+    out: &mut (impl Write + Send),
+    columns: &str,
+    rows: &[T],
+    print: impl Fn(&mut Lines, &T) + Sync,
+) -> io::Result<()> {
+    writeln!(out, "{columns}")?;
+    let pieces: Vec<&[T]> = rows.chunks(512).collect();
+    let encode = |piece: usize| {
+        let mut lines = Lines::default();
+        for row in pieces[piece] {
+            print(&mut lines, row);
+            lines.end();
+        }
+        Ok(lines.0)
+    };
+    write_in_order(out, pieces.len(), encode).map(drop)
+}
+
+pub(crate) fn write_regions(out: &mut (impl Write + Send), rows: &[RegionRow]) -> io::Result<()> {
+    write_table(out, REGION_COLUMNS, rows, |line, row| {
+        let [a, b, c] = row.slab_normal;
+        line.cell(row.id).cell(row.surfels).real(row.area).reals(row.normal).reals(row.centre);
+        line.cell(row.flat).cell(row.points).cell(row.inliers).cell(row.upper_bound);
+        line.cell(a).cell(b).cell(c).cell(row.lower).cell(row.upper).real(row.width);
+        match row.opposite.zip(row.thickness) {
+            Some((opposite, thickness)) => line.cell(opposite).real(thickness),
+            None => line.cell("").cell(""),
+        };
+        line.cell(row.touches_border);
+    })
+}
+
+pub(crate) fn write_contacts(
+    out: &mut (impl Write + Send),
+    contacts: &[Contact],
+) -> io::Result<()> {
+    write_table(out, "region,neighbour,edges,dihedral", contacts, |line, contact| {
+        line.cell(contact.regions[0])
+            .cell(contact.regions[1])
+            .cell(contact.edges)
+            .real(contact.dihedral);
+    })
+}
+
+pub(crate) fn write_orientations(
+    out: &mut (impl Write + Send),
+    orientations: &Orientations,
+) -> io::Result<()> {
+    let total: f64 = orientations.areas.iter().sum();
+    let bins: Vec<(usize, f64)> = orientations.areas.iter().copied().enumerate().collect();
+    let polar = |ring: usize| (1.0 - ring as f64 / Orientations::RINGS as f64).acos().to_degrees();
+    let azimuth = |sector: usize| (360 * sector) as f64 / Orientations::SECTORS as f64;
+    let columns = "polar_from,polar_to,azimuth_from,azimuth_to,area,share";
+    write_table(out, columns, &bins, |line, &(bin, area)| {
+        let (ring, sector) = (bin / Orientations::SECTORS, bin % Orientations::SECTORS);
+        line.real(polar(ring))
+            .real(polar(ring + 1))
+            .real(azimuth(sector))
+            .real(azimuth(sector + 1));
+        line.real(area).real(if total > 0.0 { area / total } else { 0.0 });
+    })
+}
