@@ -1,44 +1,53 @@
 //! The closed triangle mesh of the regions.
+//!
+//! Each voxel face starts as two triangles, with their vertices on the planes of flat regions or
+//! on a smoothed surface. Vertices are then collapsed one at a time, and only where the mesh stays
+//! manifold, unfolded and within the tolerance, so whatever cannot be simplified stays fine.
+//!
+//! The mesh is watertight, manifold and wound outwards for any voxels and any labels. It is not
+//! proved free of self-intersections. `docs/mesh.md` has the method in full.
 
+mod collapse;
+mod deviation;
+mod fine;
+mod flip;
+mod guide;
+mod lift;
+mod piece;
+mod place;
+mod retire;
+mod separate;
+mod shape;
+mod simplify;
+mod swell;
+mod trail;
+mod tree;
 mod triangles;
 mod umbrella;
+mod weld;
 
+pub(crate) use triangles::Precision;
 pub use triangles::{Mesh, Triangle};
 
 use crate::segment::Segmentation;
 use crate::surface::Surface;
 use crate::volume::Frame;
 use crate::{Progress, Result};
-use triangles::{CAP, Part};
-use umbrella::{Corner, Umbrella, lattice_point, position};
+use guide::Guide;
 
 /// Meshes `surface` to within `tolerance` voxels, and places the mesh in `frame`.
 pub(crate) fn build(
     surface: &Surface,
     segmentation: &Segmentation,
-    _shape: [usize; 3],
+    shape: [usize; 3],
     frame: &Frame,
-    _tolerance: f64,
+    tolerance: f64,
     progress: &dyn Progress,
 ) -> Result<Mesh> {
-    let faces = surface.faces();
-    progress.begin("mesh", faces.len() as u64);
-    let mut part = Part::default();
-    let mut quads = vec![[u32::MAX; 4]; faces.len()];
-    for (number, &face) in faces.iter().enumerate() {
-        for k in 0..4 {
-            if quads[number][k as usize] == u32::MAX {
-                for corner in Umbrella::round(surface, Corner { face: number as u32, k }).corners()
-                {
-                    quads[corner.face as usize][corner.k as usize] = part.points.len() as u32;
-                }
-                part.points.push(position(lattice_point(face, k)));
-            }
-        }
-        let [a, b, c, d] = quads[number];
-        let label = segmentation.labels.get(number).copied().unwrap_or(CAP);
-        part.triangles.extend([([a, b, c], label), ([a, c, d], label)]);
-    }
-    progress.step(faces.len() as u64)?;
-    Ok(Mesh { parts: vec![part], frame: frame.clone() })
+    progress.begin("mesh", surface.faces().len() as u64);
+    let parts =
+        tree::parts(&Guide::new(surface, segmentation, shape, tolerance, progress)?, progress)?;
+    let mut mesh = Mesh { parts, frame: frame.clone(), ..Mesh::default() };
+    separate::separate(&mut mesh, shape, progress)?;
+    Ok(mesh)
 }

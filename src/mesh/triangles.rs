@@ -11,6 +11,17 @@ pub(super) const CAP: u32 = NO_REGION - 1;
 pub struct Mesh {
     pub(super) parts: Vec<Part>,
     pub(super) frame: Frame,
+    pub(crate) precision: Precision,
+}
+
+/// Which numbers can hold the physical positions, given the origin and the spacing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Precision {
+    #[default]
+    Single,
+    /// 32 bits keep the vertices apart, but blur them.
+    CoarseSingle,
+    Double,
 }
 
 /// A run of vertices and a run of triangles. They stay where their thread made them, because
@@ -82,17 +93,5 @@ impl Mesh {
     pub(super) fn point(&self, number: u32) -> [f32; 3] {
         let (part, at) = self.locate(number);
         self.parts[part].points[at]
-    }
-}
-
-impl Mesh {
-    /// Whether 32-bit floats hold its physical positions well.
-    pub(crate) fn fits_f32(&self) -> bool {
-        true
-    }
-
-    /// Whether 32-bit floats at least keep its vertices apart.
-    pub(crate) fn is_distinct_in_f32(&self) -> bool {
-        true
     }
 }

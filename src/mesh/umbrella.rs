@@ -3,7 +3,7 @@
 use crate::surface::{Direction, Surface, Surfel};
 
 /// Corner `k` of a face, where its side `k - 1` ends and its side `k` starts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Corner {
     pub face: u32,
     pub k: u8,
@@ -100,4 +100,9 @@ impl Umbrella {
             (earlier < at).then_some((earlier, at))
         })
     }
+}
+
+#[inline]
+pub(super) fn narrow(vector: [f64; 3]) -> [f32; 3] {
+    vector.map(|c| c as f32)
 }

@@ -1,10 +1,10 @@
 //! Wavefront OBJ.
 
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Precision};
 use std::io::{self, Write};
 
 pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    let single = mesh.fits_f32();
+    let single = mesh.precision == Precision::Single;
     for [x, y, z] in mesh.vertices() {
         if single {
             writeln!(out, "v {} {} {}", x as f32, y as f32, z as f32)?;

@@ -1,11 +1,11 @@
 //! Binary PLY.
 
 use super::region_number;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Precision};
 use std::io::{self, Write};
 
 pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    let single = mesh.fits_f32();
+    let single = mesh.precision == Precision::Single;
     let real = if single { "float" } else { "double" };
     // Some readers know only signed vertex numbers.
     let number = if i32::try_from(mesh.vertex_count()).is_ok() { "int" } else { "uint" };

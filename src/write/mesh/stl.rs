@@ -1,11 +1,11 @@
 //! Binary STL.
 
 use crate::lattice::vector::{cross, sub, unit};
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Precision};
 use std::io::{self, Write};
 
 pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    if !mesh.is_distinct_in_f32() {
+    if mesh.precision == Precision::Double {
         return Err(io::Error::other(
             "STL's 32-bit coordinates cannot tell the voxels apart at this origin and spacing; \
              PLY, OBJ and VTP can",

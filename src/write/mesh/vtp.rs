@@ -2,13 +2,13 @@
 
 use super::region_number;
 use crate::measure::RegionRow;
-use crate::mesh::Mesh;
+use crate::mesh::{Mesh, Precision};
 use crate::write::vtk::{Array, Cells, PolyData, Scalar};
 use std::io::{self, Write};
 
 pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> io::Result<()> {
     let (vertices, faces) = (mesh.vertex_count(), mesh.triangle_count());
-    let points = if mesh.fits_f32() {
+    let points = if mesh.precision == Precision::Single {
         Array::new("points", vertices, mesh.vertices().map(|vertex| vertex.map(|c| c as f32)))
     } else {
         Array::new("points", vertices, mesh.vertices())
