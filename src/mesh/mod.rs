@@ -20,6 +20,8 @@ mod separate;
 mod shape;
 mod simplify;
 mod swell;
+#[cfg(test)]
+pub(crate) mod tests;
 mod trail;
 mod tree;
 mod triangles;

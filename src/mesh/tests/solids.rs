@@ -1,0 +1,154 @@
+//! Volumes with labels that do not depend on the segmentation.
+
+use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
+use crate::mesh::umbrella::narrow;
+use crate::mesh::{Mesh, build};
+use crate::segment::{NO_REGION, Plane, Region, Segmentation};
+use crate::surface::{Border, Surface, Surfel};
+use crate::volume::{BitVolume, Frame};
+
+pub(crate) struct Solid {
+    pub volume: BitVolume,
+    pub surface: Surface,
+    pub segmentation: Segmentation,
+}
+
+/// A number in 0..1 that depends on `seed` and `keys` alone.
+pub(crate) fn chance(seed: u64, keys: [usize; 3]) -> f64 {
+    let mix = |hash: u64, key: usize| {
+        let hash =
+            (hash ^ hash >> 31 ^ key as u64).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (hash ^ hash >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+    };
+    (keys.into_iter().fold(mix(seed, 0), mix) >> 11) as f64 / (1u64 << 53) as f64
+}
+
+pub(crate) fn direction(seed: u64, key: usize) -> [f64; 3] {
+    unit([0, 1, 2].map(|axis| chance(seed, [key, axis, 77]) - 0.5)).unwrap()
+}
+
+fn region(plane: Plane, flat: bool) -> Region {
+    Region { plane, flat, surfels: 100 }
+}
+
+impl Solid {
+    /// `label` gives a surfel's region and normal.
+    pub(crate) fn new(
+        shape: [usize; 3],
+        border: Border,
+        inside: impl Fn([usize; 3]) -> bool + Sync,
+        regions: Vec<Region>,
+        label: impl Fn(Surfel) -> (u32, [f64; 3]),
+    ) -> Self {
+        let volume = BitVolume::from_fn(shape, inside).unwrap();
+        let surface = Surface::extract(&volume, border.into()).unwrap();
+        let labelled = surface.surfels().iter().map(|&surfel| label(surfel));
+        let (labels, normals) = labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
+        Self { volume, surface, segmentation: Segmentation { labels, normals, regions } }
+    }
+
+    pub(crate) fn unlabelled(
+        shape: [usize; 3],
+        border: Border,
+        inside: impl Fn([usize; 3]) -> bool + Sync,
+    ) -> Self {
+        let label = |surfel: Surfel| (NO_REGION, surfel.direction().step().map(f64::from));
+        Self::new(shape, border, inside, Vec::new(), label)
+    }
+
+    /// The space below all `planes`, roughened by up to `noise` voxels either way.
+    pub(crate) fn polyhedron(shape: [usize; 3], planes: &[Plane], noise: f64) -> Self {
+        let highest = |point: [f64; 3]| {
+            let heights = (0..).zip(planes).map(|(id, plane)| (id, plane.height(point)));
+            heights.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
+        };
+        let inside = |voxel: [usize; 3]| {
+            highest(voxel.map(|c| c as f64)).1 <= noise * (2.0 * chance(5, voxel) - 1.0)
+        };
+        let label = |surfel: Surfel| {
+            let id: u32 = highest(surfel.centre()).0;
+            (id, planes[id as usize].normal)
+        };
+        let regions = planes.iter().map(|&plane| region(plane, true)).collect();
+        Self::new(shape, Border::Open, inside, regions, label)
+    }
+
+    /// A cube of `side`, turned at random, in the middle of a volume of `size`.
+    pub(crate) fn cube(size: usize, side: f64, seed: u64, noise: f64) -> Self {
+        let u = direction(seed, 0);
+        let v = unit(cross(u, direction(seed, 1))).unwrap();
+        let centre = add([size as f64 / 2.0; 3], direction(seed, 2));
+        let normals = [u, v, cross(u, v)].into_iter().flat_map(|n| [n, scale(n, -1.0)]);
+        let plane = |normal| Plane { normal, offset: dot(normal, centre) + side / 2.0 };
+        Self::polyhedron([size; 3], &normals.map(plane).collect::<Vec<_>>(), noise)
+    }
+
+    /// A tilted wall through the middle of the volume.
+    pub(crate) fn wall(shape: [usize; 3], thickness: f64, seed: u64, noise: f64) -> Self {
+        let centre = shape.map(|side| side as f64 / 2.0);
+        let planes = [1.0, -1.0].map(|sign| {
+            let normal = scale(direction(seed, 0), sign);
+            Plane { normal, offset: dot(normal, centre) + thickness / 2.0 }
+        });
+        Self::polyhedron(shape, &planes, noise)
+    }
+
+    /// Balls that overlap, each a curved region.
+    pub(crate) fn balls(shape: [usize; 3], balls: &[([f64; 3], f64)]) -> Self {
+        let deepest = |point: [f64; 3]| {
+            let heights = balls.iter().map(|&(centre, radius)| length(sub(point, centre)) - radius);
+            heights.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
+        };
+        let label = |surfel: Surfel| {
+            let id = deepest(surfel.centre()).0;
+            (id as u32, unit(sub(surfel.centre(), balls[id].0)).unwrap())
+        };
+        let regions =
+            vec![region(Plane { normal: [0.0, 0.0, 1.0], offset: 0.0 }, false); balls.len()];
+        Self::new(
+            shape,
+            Border::Open,
+            |voxel| deepest(voxel.map(|c| c as f64)).1 <= 0.0,
+            regions,
+            label,
+        )
+    }
+
+    /// Random voxels in clumps of side `clump`, with labels, planes and normals that mean nothing.
+    pub(crate) fn nonsense(shape: [usize; 3], border: Border, clump: usize, seed: u64) -> Self {
+        let share = 0.1 + 0.8 * chance(seed, [0, 0, 999]);
+        let inside = |voxel: [usize; 3]| chance(seed, voxel.map(|c| c / clump)) < share;
+        let count = 1 + (seed % 7) as usize;
+        let regions: Vec<_> = (0..count)
+            .map(|id| {
+                let normal = direction(seed, id);
+                let point =
+                    [0, 1, 2].map(|axis| shape[axis] as f64 * chance(seed, [id, axis, 998]));
+                region(
+                    Plane { normal, offset: dot(normal, point) },
+                    chance(seed, [id, 0, 997]) < 0.7,
+                )
+            })
+            .collect();
+        let patch = 1 + (seed / 7 % 4) as usize;
+        let label = |surfel: Surfel| {
+            let draw =
+                chance(!seed, surfel.doubled_centre().map(|c| (c + 1) as usize / (patch * patch)));
+            let id = (draw * (count + 1) as f64) as usize;
+            let own = surfel.direction().step().map(f64::from);
+            let normal =
+                unit(add(own, scale(direction(seed, (draw * 1e6) as usize), 0.99))).unwrap();
+            (if id < count { id as u32 } else { NO_REGION }, normal)
+        };
+        Self::new(shape, border, inside, regions, label)
+    }
+
+    pub(crate) fn mesh(&self, tolerance: f64) -> Mesh {
+        self.mesh_in(&Frame::default(), tolerance)
+    }
+
+    pub(crate) fn mesh_in(&self, frame: &Frame, tolerance: f64) -> Mesh {
+        build(&self.surface, &self.segmentation, self.volume.shape(), frame, tolerance, &())
+            .unwrap()
+    }
+}
