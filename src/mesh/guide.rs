@@ -118,7 +118,9 @@ impl<'a> Guide<'a> {
     pub(super) fn normal(&self, face: u32, region: u32) -> [f32; 3] {
         match self.plane(region) {
             Some(plane) => narrow(plane.normal),
-            None => self.segmentation.normals[face as usize],
+            None => {
+                narrow(self.segmentation.normal(face as usize, self.surface.faces()[face as usize]))
+            }
         }
     }
 

@@ -63,6 +63,12 @@ pub(crate) struct Membership {
 }
 
 impl Segmentation {
+    #[cfg(test)]
+    pub(crate) fn given(labels: Vec<u32>, regions: Vec<Region>, normals: &[[f32; 3]]) -> Self {
+        let normals = Field(normals.iter().map(|&normal| field::Packed::new(normal)).collect());
+        Self { labels, regions, normals }
+    }
+
     /// The best unit normal, in index space, of the surfel with this number.
     #[inline]
     pub(crate) fn normal(&self, number: usize, surfel: Surfel) -> [f64; 3] {

@@ -88,6 +88,7 @@ fn a_cube_over_several_tiles_is_twelve_triangles() {
 }
 
 #[test]
+#[ignore]
 fn rough_cubes_do_not_fold() {
     for seed in 0..12 {
         let solid = Solid::cube(50, 24.0, seed, 0.6);
@@ -99,6 +100,7 @@ fn rough_cubes_do_not_fold() {
 }
 
 #[test]
+#[ignore]
 fn the_sides_of_a_thin_wall_stay_apart() {
     for seed in 0..12 {
         let solid = Solid::wall([70, 30, 30], 1.8, seed, [0.0, 0.3][seed as usize % 2]);

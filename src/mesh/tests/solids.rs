@@ -43,8 +43,9 @@ impl Solid {
         let volume = BitVolume::from_fn(shape, inside).unwrap();
         let surface = Surface::extract(&volume, border.into()).unwrap();
         let labelled = surface.surfels().iter().map(|&surfel| label(surfel));
-        let (labels, normals) = labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
-        Self { volume, surface, segmentation: Segmentation { labels, normals, regions } }
+        let (labels, normals): (_, Vec<_>) =
+            labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
+        Self { volume, surface, segmentation: Segmentation::given(labels, regions, &normals) }
     }
 
     pub(crate) fn unlabelled(
