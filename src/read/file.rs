@@ -26,6 +26,16 @@ impl DataFile {
         Ok(Self { path: path.to_owned(), len: metadata.len(), handle: Arc::new(handle) })
     }
 
+    /// Whether one of `extensions` ends the name, in any case, or does so but for `.gz` or `.bz2`.
+    pub(super) fn is_named(&self, extensions: &[&str]) -> bool {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let inner = name.strip_suffix(".gz").or(name.strip_suffix(".bz2")).unwrap_or(&name);
+        [&name, inner]
+            .iter()
+            .filter_map(|name| name.rsplit_once('.'))
+            .any(|parts| extensions.contains(&parts.1))
+    }
+
     pub(super) fn error(&self, cause: impl Into<String>) -> Error {
         Error::file(&self.path, cause)
     }
@@ -103,5 +113,17 @@ impl io::Read for Reader {
         let count = std::os::windows::fs::FileExt::seek_read(&*self.handle, out, self.offset)?;
         self.offset += count as u64;
         Ok(count)
+    }
+}
+
+impl io::Seek for Reader {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        let offset = match to {
+            io::SeekFrom::Start(offset) => Some(offset),
+            io::SeekFrom::Current(step) => self.offset.checked_add_signed(step),
+            io::SeekFrom::End(step) => self.handle.metadata()?.len().checked_add_signed(step),
+        };
+        self.offset = offset.ok_or(ErrorKind::InvalidInput)?;
+        Ok(self.offset)
     }
 }

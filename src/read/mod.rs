@@ -1,12 +1,29 @@
 //! Volumes and points from files, one module a format.
 
+mod amira;
+mod axes;
+mod binary;
+mod calibration;
+mod converted;
 mod detect;
 mod file;
 mod flat;
+mod flat_source;
+mod header;
+mod metaimage;
+mod mrc;
+mod nifti;
 mod npy;
+mod nrrd;
+mod pgm;
 mod raw;
+mod series;
+mod slices;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod tiff;
+mod values;
 mod vol;
 
 use crate::volume::grey::{Input, Scan};

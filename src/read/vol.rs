@@ -1,20 +1,31 @@
-//! DGtal's `.vol`.
+//! DGtal's `.vol` and `.longvol`: lines of `Name: value`, a line with a dot, then the voxels.
+
+use super::axes::Layout;
 use super::file::DataFile;
-use super::flat::{Flat, Layout};
+use super::flat::Flat;
+use super::header::{Fields, Lines};
 use super::stream::Encoding;
 use crate::volume::grey::Input;
-use crate::{Dtype, Result};
+use crate::{Dtype, ReadOptions, Result};
 
-pub(super) fn open(file: &DataFile) -> Result<Input<'static>> {
-    let head = file.head(4096)?;
-    let end =
-        head.windows(3).position(|w| w == b"\n.\n").ok_or_else(|| file.error("is cut off"))?;
-    let text = String::from_utf8_lossy(&head[..end]);
-    let get = |key: &str| {
-        let value = text.lines().find_map(|line| line.strip_prefix(key)?.trim().parse().ok());
-        value.ok_or_else(|| file.error(format!("has no {key}")))
-    };
-    let layout = Layout::plain(file.shape([get("X:")?, get("Y:")?, get("Z:")?])?);
-    let encoding = if get("Version:")? == 3 { Encoding::Deflate } else { Encoding::Raw };
-    Flat { encoding, ..Flat::new(file, end as u64 + 3, Dtype::U8, layout) }.input("DGtal vol")
+pub(super) fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
+    let (mut lines, mut fields) = (Lines::new(file)?, Fields::new(file));
+    loop {
+        let line = lines.expect()?;
+        match line.split_once(':') {
+            Some((name, value)) => fields.insert(name, value),
+            None if line == "." => break,
+            None if line.is_empty() => {}
+            None => return Err(file.error(format!("is corrupt: its header has {line:.40?}"))),
+        }
+    }
+    let side = |name| fields.required(name, fields.number(name)?);
+    let layout = Layout::plain(&file.path, [side("X")?, side("Y")?, side("Z")?], options)?;
+    let versions = [("2", Encoding::Raw), ("3", Encoding::Deflate)];
+    let encoding = fields.required("Version", fields.choice("Version", &versions)?)?;
+    // A longvol has eight bytes a voxel, whatever its Lvoxel-Size says.
+    let long = fields.get("Lvoxel-Size|Lvoxel-Endian")?.is_some() || file.is_named(&["longvol"]);
+    let (format, dtype) =
+        if long { ("DGtal longvol", Dtype::U64) } else { ("DGtal vol", Dtype::U8) };
+    Flat { encoding, ..Flat::new(file, lines.position()?, dtype, layout) }.input(format)
 }

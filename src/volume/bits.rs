@@ -18,6 +18,17 @@ pub(crate) struct BitVolume {
 impl BitVolume {
     /// A volume with nothing inside.
     pub(crate) fn new(shape: [usize; 3]) -> Result<Self> {
+        Self::check_shape(shape)?;
+        let [x, y, z] = shape;
+        let row_words = x.div_ceil(64);
+        let words = bytemuck::allocation::try_zeroed_vec(row_words * y * z).map_err(|()| {
+            Error::TooLarge(format!("a volume of {x} × {y} × {z} does not fit in memory"))
+        })?;
+        Ok(Self { shape, row_words, words })
+    }
+
+    /// Refuses a shape with no voxels, or past the limit.
+    pub(crate) fn check_shape(shape: [usize; 3]) -> Result<()> {
         let [x, y, z] = shape;
         if shape.contains(&0) {
             return Err(Error::Invalid(format!("a volume of {x} × {y} × {z} has no voxels")));
@@ -27,11 +38,7 @@ impl BitVolume {
                 "a volume of {x} × {y} × {z} is past the limit of {MAX_SIDE} voxels a side"
             )));
         }
-        let row_words = x.div_ceil(64);
-        let words = bytemuck::allocation::try_zeroed_vec(row_words * y * z).map_err(|()| {
-            Error::TooLarge(format!("a volume of {x} × {y} × {z} does not fit in memory"))
-        })?;
-        Ok(Self { shape, row_words, words })
+        Ok(())
     }
 
     /// The volume of the voxels for which `inside` holds.

@@ -4,6 +4,7 @@ mod bits;
 mod frame;
 pub(crate) mod grey;
 mod phantom;
+mod specks;
 mod tile;
 
 pub(crate) use bits::{BitVolume, MAX_SIDE};

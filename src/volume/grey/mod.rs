@@ -11,6 +11,7 @@ mod pieces;
 mod sample;
 mod scan;
 mod sections;
+mod smooth;
 mod source;
 mod tally;
 mod threshold;

@@ -3,17 +3,21 @@
 use super::binarise::{Rows, binarise, survey};
 use super::histogram::Bins;
 use super::pieces::{Visit, visit_rows};
+use super::smooth::Smoothed;
+use super::threshold::Method;
 use super::{
-    ArraySource, Choice, Dtype, Number, ReadOptions, Region, Section, Source, Tally, Voxel,
+    ArraySource, Choice, Dtype, Number, ReadOptions, Section, Source, Tally, Threshold, Voxel,
 };
-use crate::volume::{BitVolume, Frame};
-use crate::{Progress, Result};
+use crate::volume::{BitVolume, Frame, specks};
+use crate::{Progress, Result, memory};
 use ndarray::ArrayView3;
 use std::sync::Mutex;
 
 /// A volume whose shape, type and calibration are known, and whose voxels are not yet read.
 pub(crate) struct Input<'a> {
     pub source: Box<dyn Source + 'a>,
+    /// The stored type. The source gives another if the file scales its values.
+    pub dtype: Dtype,
     /// As the file has it; see [`Self::frame`].
     pub calibration: Frame,
     pub format: &'static str,
@@ -49,7 +53,14 @@ pub(crate) struct Grey {
 
 impl<'a> Input<'a> {
     pub(crate) fn new(format: &'static str, source: impl Source + 'a) -> Self {
-        Self { source: Box::new(source), calibration: Frame::default(), format, notes: Vec::new() }
+        let dtype = source.dtype();
+        Self {
+            source: Box::new(source),
+            dtype,
+            calibration: Frame::default(),
+            format,
+            notes: Vec::new(),
+        }
     }
 
     /// An array indexed `[z, y, x]`.
@@ -79,20 +90,43 @@ impl<'a> Input<'a> {
         grey: bool,
         progress: &dyn Progress,
     ) -> Result<Scan> {
-        self.with_rows(options, progress, |rows| {
+        let frame = self.frame(options)?;
+        let given = Choice::given(options.threshold, options.invert);
+        // A label is smoothed as 1 among zeros.
+        let applied = match options.threshold {
+            Threshold::Label(_) if options.smooth > 0.0 => {
+                Choice::given(Threshold::Above(0.5.into()), options.invert)
+            }
+            _ => given,
+        };
+        let (mut bits, choice, tally, sections) = self.with_rows(options, progress, |rows| {
             let mut bits = BitVolume::new(rows.shape)?;
             let central = || Mutex::new([0, 1, 2].map(|axis| Section::central(rows.shape, axis)));
             let sections = grey.then(central);
-            let given = Choice::given(options.threshold, options.invert);
             let (choice, tally) =
-                binarise(rows, given, options.invert, sections.as_ref(), &mut bits)?;
-            let grey = sections.and_then(|sections| sections.into_inner().ok()).map(|sections| {
-                Grey { range: tally.range(), mean: tally.mean(), histogram: tally.bins(), sections }
-            });
-            let (format, dtype, nan) = (self.format, self.source.dtype(), tally.nan);
-            let (frame, notes) = (self.frame(options)?, self.notes.clone());
-            Ok(Scan { bits, frame, format, dtype, choice, nan, notes, grey })
-        })
+                binarise(rows, applied, options.invert, sections.as_ref(), &mut bits)?;
+            Ok((bits, given.unwrap_or(choice), tally, sections))
+        })?;
+
+        let mut notes = self.notes.clone();
+        notes.extend(warnings(&choice, &tally, &bits));
+        if let Some(unit) =
+            frame.unit.as_ref().filter(|_| options.spacing.is_some() && options.unit.is_none())
+        {
+            notes.push(format!(
+                "the spacing is taken to be in {unit}, as the file's is; --unit sets another"
+            ));
+        }
+        notes.extend(specks::drop_specks(&mut bits, options.min_speck, progress)?);
+        notes.extend(specks::fill_pores(&mut bits, options.min_pore, progress)?);
+        let grey = sections.and_then(|sections| sections.into_inner().ok()).map(|sections| Grey {
+            range: tally.range(),
+            mean: tally.mean(),
+            histogram: tally.bins(),
+            sections,
+        });
+        let (format, dtype, nan) = (self.format, self.dtype, tally.nan);
+        Ok(Scan { bits, frame, format, dtype, choice, nan, notes, grey })
     }
 
     fn with_rows<R>(
@@ -102,12 +136,41 @@ impl<'a> Input<'a> {
         work: impl FnOnce(&Rows) -> Result<R>,
     ) -> Result<R> {
         options.validate()?;
-        let region: Region = options.region(self.source.shape())?;
+        let (source, region) = (&*self.source, options.region(self.source.shape())?);
         let shape = region.shape();
+        BitVolume::check_shape(shape)?;
+        let smoothed = (options.smooth > 0.0).then(|| Smoothed::new(source, &region, options));
+        // The bits, as many again to find specks, and the slices that smoothing looks across.
+        let copies = if options.min_speck.max(options.min_pore) > 1 { 2 } else { 1 };
+        let bytes = copies * shape[0].div_ceil(64) * 8 * shape[1] * shape[2]
+            + smoothed.as_ref().map_or(0, Smoothed::bytes);
+        let [x, y, z] = shape;
+        memory::require(bytes as u64, || format!("{x} × {y} × {z} voxels"))?;
+
         let visit = |stage, visit: &Visit| {
-            progress.begin(stage, (shape[1] * shape[2]) as u64);
-            visit_rows(&*self.source, &region, progress, visit)
+            progress.begin(stage, (y * z) as u64);
+            match &smoothed {
+                Some(smoothed) => smoothed.visit_rows(progress, visit),
+                None => visit_rows(source, &region, progress, visit),
+            }
         };
-        work(&Rows { shape, dtype: self.source.dtype(), visit: &visit })
+        let dtype = if smoothed.is_some() { Dtype::F32 } else { source.dtype() };
+        work(&Rows { shape, dtype, visit: &visit })
     }
+}
+
+/// What the user should know of how the values met the threshold.
+fn warnings(choice: &Choice, tally: &Tally, bits: &BitVolume) -> impl Iterator<Item = String> {
+    let nan =
+        (tally.nan > 0).then(|| format!("{} voxels are NaN, and count as outside", tally.nan));
+    let labels = tally.labels().filter(|_| choice.method != Method::Label).map(|count| {
+        format!(
+            "this looks like a label image with {count} values, and inside is {choice}: \
+             --label N takes one label, and --threshold 0 all but the background"
+        )
+    });
+    let unmatched = if choice.inverted { bits.voxel_count() - tally.nan } else { 0 };
+    let absent = (choice.method == Method::Label && bits.count_inside() == unmatched)
+        .then(|| format!("no voxel has the label {}", choice.value));
+    [nan, labels, absent].into_iter().flatten()
 }

@@ -1,0 +1,73 @@
+//! Volumes made of pictures: the pages of a TIFF file, or the files of a folder.
+
+mod bmp;
+mod names;
+mod palette;
+mod png;
+mod stack;
+mod unpack;
+
+pub(super) use names::is_pattern;
+pub(super) use stack::{Form, Picture, Slice, stack};
+pub(super) use unpack::unpack_row;
+
+use super::axes::{Role, indices};
+use super::calibration::Calibration;
+use super::file::DataFile;
+use super::tiff;
+use crate::volume::grey::Input;
+use crate::{Error, ReadOptions, Result};
+use rayon::prelude::*;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A folder of slices, or those that a pattern such as `folder/rec*.tif` picks from it.
+pub(super) fn open_folder(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
+    let (paths, notes) = names::list(path)?;
+    let mut input = open_files("slice folder", path, &paths, options)?;
+    input.notes.splice(0..0, notes);
+    Ok(input)
+}
+
+/// One PNG or BMP file, as a volume of one slice.
+pub(super) fn open_single(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
+    open_files("picture", &file.path, std::slice::from_ref(&file.path), options)
+}
+
+fn open_files(
+    format: &'static str,
+    path: &Path,
+    paths: &[PathBuf],
+    options: &ReadOptions,
+) -> Result<Input<'static>> {
+    let opened: Vec<Result<Slice>> =
+        paths.par_iter().map(|path| open_slice(path, options)).collect();
+    let slices = opened.into_iter().collect::<Result<Vec<_>>>()?;
+    let channels = (Role::Channel, slices[0].picture.form().samples as u64);
+    let channel = options.channel.or(Some(0));
+    indices(path, &[channels], &ReadOptions { channel, ..options.clone() })?;
+    if let Some(other) =
+        slices.iter().find(|slice| slice.picture.colours() != slices[0].picture.colours())
+    {
+        let cause = format!("has another palette than {}", paths[0].display());
+        return Err(Error::file(&other.path, cause));
+    }
+    let mut input = stack(format, path, slices)?;
+    let first = DataFile::open(&paths[0])?;
+    let mut calibration = Calibration::default();
+    if tiff::has_magic(&first.head(4)?) {
+        calibration = tiff::slice_calibration(&first, options, &mut input.notes)?;
+    }
+    calibration.apply(input, path, options)
+}
+
+fn open_slice(path: &Path, options: &ReadOptions) -> Result<Slice> {
+    let file = DataFile::open(path)?;
+    let picture: Arc<dyn Picture> = match &file.head(4)?[..] {
+        start if tiff::has_magic(start) => Arc::new(tiff::only_page(&file)?),
+        [0x89, b'P', b'N', b'G'] => Arc::new(png::Png::open(&file)?),
+        [b'B', b'M', ..] => Arc::new(bmp::Bmp::open(&file)?),
+        _ => return Err(file.error("is cut off or corrupt: it is not a TIFF, PNG or BMP picture")),
+    };
+    Ok(Slice { path: path.into(), page: None, picture, sample: options.channel })
+}
