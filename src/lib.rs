@@ -37,6 +37,7 @@ pub use measure::{Contact, Fabric, Orientations, RegionRow, Summary};
 pub use mesh::{Mesh, Triangle};
 pub use pipeline::{Analysis, Destination, Options, Output, Volume, analyze, probe_normals};
 pub use progress::Progress;
+pub use read::points::{DecimalMark, PointFileOptions};
 pub use surface::Border;
 pub use volume::grey::{Dtype, Number, ReadOptions, Threshold, Voxel};
 pub use volume::{Phantom, Shape};

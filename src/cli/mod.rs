@@ -2,6 +2,7 @@
 
 mod analyze;
 mod console;
+mod fit;
 mod generate;
 mod info;
 mod input;
@@ -30,6 +31,9 @@ enum Command {
     Normals(analyze::NormalsArguments),
     /// Show what a file holds and how it would be thresholded
     Info(info::InfoArguments),
+    /// Fit a plane, a hyperplane, a blurred piece or an annulus to a file of points
+    #[command(subcommand)]
+    Fit(fit::FitCommand),
     /// Make a synthetic volume whose true surface is known
     Generate(generate::GenerateArguments),
 }
@@ -60,6 +64,7 @@ fn run(arguments: Arguments, console: &Console) -> Result<()> {
         Command::Analyze(arguments) => analyze::analyze(arguments, console),
         Command::Normals(arguments) => analyze::normals(arguments, console),
         Command::Info(arguments) => info::run(&arguments, console),
+        Command::Fit(command) => fit::run(&command, console),
         Command::Generate(arguments) => generate::run(arguments, console),
     })
 }

@@ -8,10 +8,10 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-/// The largest value of a width, and its largest denominator.
-const LIMIT: i64 = 1_000_000;
+const MAX_VALUE: i64 = 1_000_000;
+const MAX_DENOMINATOR: i64 = 1_000_000_000_000;
 
-/// A positive rational of at most 10⁶, whose denominator in lowest terms is at most 10⁶.
+/// A positive rational of at most 10⁶, whose denominator in lowest terms is at most 10¹².
 ///
 /// ```
 /// use voxplane::fit::Width;
@@ -70,7 +70,19 @@ impl Width {
             <= i128::from(scale) * i128::from(self.numerator)
     }
 
-    pub(crate) fn exact(self) -> BigRational {
+    /// The width with this value, or what is wrong with the value.
+    pub(super) fn from_exact(value: &BigRational) -> std::result::Result<Self, &'static str> {
+        if !value.is_positive() {
+            return Err("must be greater than 0");
+        }
+        let denominator = value.denom().to_i64().filter(|&d| d <= MAX_DENOMINATOR);
+        let denominator =
+            denominator.ok_or("is too fine: use at most 12 decimals, or a fraction")?;
+        let numerator = value.numer().to_i64().filter(|&n| n <= MAX_VALUE * denominator);
+        Ok(Self { numerator: numerator.ok_or("must be at most 1000000")?, denominator })
+    }
+
+    pub(super) fn exact(self) -> BigRational {
         BigRational::new_raw(self.numerator.into(), self.denominator.into())
     }
 }
@@ -83,7 +95,8 @@ impl Default for Width {
 
 impl Ord for Width {
     fn cmp(&self, other: &Self) -> Ordering {
-        (self.numerator * other.denominator).cmp(&(other.numerator * self.denominator))
+        let cross = |a: &Self, b: &Self| i128::from(a.numerator) * i128::from(b.denominator);
+        cross(self, other).cmp(&cross(other, self))
     }
 }
 
@@ -97,18 +110,10 @@ impl FromStr for Width {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let refuse = |cause: &str| Error::Invalid(format!("'{text}' {cause}"));
-        let value =
-            parse_rational(text).ok_or_else(|| refuse("is not a number such as 2, 1.5 or 7/3"))?;
-        if !value.is_positive() {
-            return Err(refuse("must be greater than 0"));
-        }
-        let denominator = value.denom().to_i64().filter(|&d| d <= LIMIT).ok_or_else(|| {
-            refuse("is too fine: use at most 6 decimals, or a denominator up to 1000000")
-        })?;
-        let numerator = value.numer().to_i64().filter(|&n| n <= LIMIT * denominator);
-        let numerator = numerator.ok_or_else(|| refuse("must be at most 1000000"))?;
-        Ok(Self { numerator, denominator })
+        parse_rational(text)
+            .ok_or("is not a number such as 2, 1.5 or 7/3")
+            .and_then(|value| Self::from_exact(&value))
+            .map_err(|cause| Error::Invalid(format!("'{text}' {cause}")))
     }
 }
 
@@ -119,7 +124,7 @@ impl fmt::Display for Width {
 }
 
 /// The exact value of an integer, a decimal with an optional exponent, or a fraction of two.
-pub(crate) fn parse_rational(text: &str) -> Option<BigRational> {
+pub(super) fn parse_rational(text: &str) -> Option<BigRational> {
     match text.split_once('/') {
         Some((above, below)) => {
             let below = parse_decimal(below.trim()).filter(|value| !value.is_zero())?;

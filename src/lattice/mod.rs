@@ -1,5 +1,7 @@
 //! Integer vectors, exact predicates and the convex hull.
 
+pub(crate) mod delaunay;
 pub(crate) mod hull;
+pub(crate) mod linear;
 pub(crate) mod slab;
 pub(crate) mod vector;

@@ -16,6 +16,7 @@ mod nifti;
 mod npy;
 mod nrrd;
 mod pgm;
+pub(crate) mod points;
 mod raw;
 mod series;
 mod slices;

@@ -38,7 +38,7 @@ pub(super) fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'stat
 }
 
 /// The type, whether the order is Fortran's, and the shape.
-fn parse(header: &str) -> Option<(&str, bool, Vec<u64>)> {
+pub(super) fn parse(header: &str) -> Option<(&str, bool, Vec<u64>)> {
     let value = |key| Some(header.split_once(key)?.1.trim_start().strip_prefix(':')?.trim_start());
     let descr = value("'descr'")?.strip_prefix('\'')?.split_once('\'')?.0;
     let order = value("'fortran_order'")?;
@@ -53,7 +53,7 @@ fn parse(header: &str) -> Option<(&str, bool, Vec<u64>)> {
     ))
 }
 
-fn dtype(code: &str) -> Option<Dtype> {
+pub(super) fn dtype(code: &str) -> Option<Dtype> {
     Dtype::of_kind(code.chars().next()?, code.get(1..)?.parse().ok()?)
 }
 

@@ -7,10 +7,12 @@ mod normals;
 mod npy;
 mod pending;
 mod pieces;
+mod point_labels;
 pub(crate) mod points_vtp;
 mod polygons;
 mod record;
 mod stack;
+mod svg;
 mod tables;
 mod tiff;
 pub(crate) mod vtk;
@@ -21,9 +23,11 @@ pub use mesh::MeshFormat;
 pub(crate) use normals::{NormalsFormat, SurfelSource, write_normals};
 pub(crate) use pending::PendingFile;
 pub(crate) use pieces::through_io;
+pub(crate) use point_labels::{axis_name, point_labels, write_point_labels};
 pub(crate) use polygons::write_polygons;
 pub use record::SurfelRecord;
 pub(crate) use stack::{Stack, StackFormat};
+pub(crate) use svg::Drawing;
 pub(crate) use tables::{write_contacts, write_orientations, write_regions};
 
 /// A file's ending in lower case.

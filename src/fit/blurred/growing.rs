@@ -1,6 +1,6 @@
 //! A blurred piece that takes points only while its axis width stays within a tolerance.
 
-use super::simplex::{Goal, Simplex};
+use super::simplex::{Goal, Simplex, axes_from};
 use crate::fit::Width;
 use crate::lattice::slab::{Point, Slab, dominant_axis, round_direction};
 
@@ -98,9 +98,4 @@ impl GrowingPiece {
         self.points.pop();
         false
     }
-}
-
-/// The three axes, `first` first.
-pub(crate) fn axes_from(first: usize) -> impl Iterator<Item = usize> {
-    (first..first + 3).map(|axis| axis % 3)
 }

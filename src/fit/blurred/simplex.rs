@@ -131,3 +131,8 @@ impl Simplex {
         self.optimum = add(add(part(0), part(1)), part(2));
     }
 }
+
+/// The three axes, `first` first.
+pub(crate) fn axes_from(first: usize) -> impl Iterator<Item = usize> {
+    (first..first + 3).map(|axis| axis % 3)
+}

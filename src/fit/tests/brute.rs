@@ -1,8 +1,13 @@
 //! Answers by trying every normal that could matter.
 
-use crate::fit::Width;
+use crate::fit::subsets::any_subset;
+use crate::fit::{Points, Rational, Width};
+use crate::lattice::linear::{perpendicular, product};
 use crate::lattice::slab::Point;
 use crate::lattice::vector::{cross, dot, sub};
+use num_bigint::BigInt;
+use num_traits::{Signed, Zero};
+use std::collections::BTreeSet;
 
 type Vector = [i128; 3];
 
@@ -64,4 +69,47 @@ pub fn consensus(points: &[Point], width: Width) -> usize {
         (0..heights.len()).map(from).max().unwrap()
     });
     counts.max().unwrap()
+}
+
+/// The vertices (normal, then lower) of the planes along `axis` that hold `inliers`.
+pub fn preimage(
+    points: &Points,
+    inliers: &[usize],
+    axis: usize,
+    width: Width,
+) -> BTreeSet<Vec<Rational>> {
+    // Each row asks `row · (normal, lower) ≥ 0`.
+    let size = points.dimension();
+    let mut rows: Vec<Vec<BigInt>> = Vec::new();
+    for &index in inliers {
+        let above: Vec<BigInt> = points.point(index).chain([-1]).map(BigInt::from).collect();
+        let mut below: Vec<BigInt> =
+            above.iter().map(|entry| -entry * width.denominator()).collect();
+        below[axis] += width.numerator();
+        rows.extend([above, below]);
+    }
+    for (slope, sign) in (0..size).filter(|&k| k != axis).flat_map(|k| [(k, 1), (k, -1)]) {
+        rows.push(
+            (0..=size)
+                .map(|k| BigInt::from(i32::from(k == axis) + sign * i32::from(k == slope)))
+                .collect(),
+        );
+    }
+    let mut vertices = BTreeSet::new();
+    any_subset(rows.len(), size, &mut |chosen| {
+        let mut matrix: Vec<BigInt> = chosen.iter().flat_map(|&k| rows[k].clone()).collect();
+        if let Some(point) =
+            perpendicular(&mut matrix, size + 1).filter(|point| !point[axis].is_zero())
+            && rows.iter().all(|row| !(product(row, &point) * &point[axis]).is_negative())
+        {
+            vertices.insert(
+                point
+                    .iter()
+                    .map(|value| Rational::new(value.clone(), point[axis].clone()))
+                    .collect(),
+            );
+        }
+        false
+    });
+    vertices
 }

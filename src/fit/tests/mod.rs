@@ -1,9 +1,11 @@
 //! Every fast method against a slow, obvious one.
 
+mod annuli;
 mod brute;
 mod kernels;
+mod methods;
 
-use super::Width;
+use super::{Points, Width};
 use crate::lattice::slab::{MAX_EXTENT, Point};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -33,4 +35,37 @@ fn clouds(most: usize) -> impl Strategy<Value = Vec<Point>> {
 
 fn hints() -> impl Strategy<Value = [f64; 3]> {
     [-3..=3, -3..=3, -3..=3].prop_map(|hint: [i32; 3]| hint.map(f64::from))
+}
+
+/// The points moved far from the origin.
+fn placed(dimension: usize, coordinates: &[i32]) -> Points {
+    let shifts = [1 << 60, -(1 << 61), 12345, 0][..dimension].iter().cycle();
+    let moved: Vec<i64> =
+        coordinates.iter().zip(shifts).map(|(&c, shift)| i64::from(c) + shift).collect();
+    Points::from_integers(dimension, &moved, None).unwrap()
+}
+
+fn small_sets(
+    dimensions: std::ops::RangeInclusive<usize>,
+    most: usize,
+) -> impl Strategy<Value = Points> {
+    let sides = proptest::sample::select(vec![1, 2, 2, 3, 3, 5, 20, MAX_EXTENT as i32]);
+    (dimensions, sides, 1..=most).prop_flat_map(|(dimension, side, count)| {
+        vec(0..=side, dimension * count)
+            .prop_map(move |coordinates| placed(dimension, &coordinates))
+    })
+}
+
+/// Points near a tilted and bent sheet, as the voxels of a region are.
+fn rough_sheets() -> impl Strategy<Value = Vec<Point>> {
+    let shape = ([-1.0..1.0, -1.0..1.0, -0.02..0.02, 0.0..3.0], 3..30, -2..3);
+    shape.prop_flat_map(|([a, b, bend, noise], length, skew): ([f64; 4], i32, i32)| {
+        let point = ([0..length, 0..6], 0.0..1.0).prop_map(move |([x, y], chance): (_, f64)| {
+            let y = y + 30 + skew * x / 2;
+            let height =
+                a * f64::from(x) + b * f64::from(y) + bend * f64::from(x * x) + noise * chance;
+            [x, y, 200 + height.floor() as i32]
+        });
+        vec(point, 20..70)
+    })
 }
