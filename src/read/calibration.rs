@@ -100,7 +100,7 @@ impl Calibration {
             let size = step.or(known).unwrap_or(1.0);
             if step.is_none() && known.is_some() && !overridden && input.source.shape()[axis] > 1 {
                 input.notes.push(format!(
-                    "the file gives no spacing along {name}, so {size} is assumed; --spacing sets it"
+                    "the file gives no spacing along {name}, so that of the other axes is assumed; --spacing sets it"
                 ));
             }
             if ReadOptions::SPACINGS.contains(&size.abs()) {

@@ -110,6 +110,7 @@ fn geometry(fields: &Fields, count: usize) -> Result<(Vec<Role>, Calibration)> {
         let unspaced = count > 3 && spacings.as_ref().is_some_and(|all| all[axis].is_nan());
         match (kind, placed) {
             ("time", _) => Role::Time,
+            (kind, _) if kind.ends_with("vector") || kind.ends_with("color") => Role::Channel,
             (_, Some(true)) | ("domain" | "space" | "none" | "???", None)
                 if space.len() < 3 && (placed.is_some() || !unspaced) =>
             {

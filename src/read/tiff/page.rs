@@ -99,6 +99,9 @@ impl Page {
         let offsets = either(Tag::TileOffsets, Tag::StripOffsets)
             .ok_or_else(|| missing(Tag::StripOffsets))?;
         let alpha = samples > 1 && matches!(all(Tag::ExtraSamples)?.last(), Some(1 | 2));
+        // libtiff keeps samples of 3, 5, 6 or 7 bytes in the file's byte order, and tifffile does not.
+        let bit_stream = matches!(bits, 24 | 40 | 48 | 56)
+            && directory.text(file, Tag::Software)?.starts_with("tifffile");
         let page = Self {
             form: Form {
                 size: [width, height],
@@ -109,7 +112,7 @@ impl Page {
             },
             index,
             bits: bits as usize,
-            big_endian: directory.big_endian,
+            big_endian: directory.big_endian || bit_stream,
             codec,
             predictor,
             reversed: or(Tag::FillOrder, 1)? == 2,

@@ -79,9 +79,9 @@ pub(super) fn count_nan<T: Sample>(values: &[T]) -> u64 {
     if T::IS_FLOAT { count_pairs(values, values, |a, b| a != b) } else { 0 }
 }
 
-/// How many values differ from the next.
+/// How many values other than zero differ from the next.
 pub(super) fn count_changes<T: Sample>(values: &[T]) -> u64 {
-    count_pairs(values, &values[1..], |a, b| a != b)
+    count_pairs(values, &values[1..], |a, b| (a != b) & (a != T::zeroed()))
 }
 
 /// Flips the bit of each value within `range`, ends included. Rows of `width` values start new words.

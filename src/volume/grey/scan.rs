@@ -163,12 +163,14 @@ impl<'a> Input<'a> {
 fn warnings(choice: &Choice, tally: &Tally, bits: &BitVolume) -> impl Iterator<Item = String> {
     let nan =
         (tally.nan > 0).then(|| format!("{} voxels are NaN, and count as outside", tally.nan));
-    let labels = tally.labels().filter(|_| choice.method != Method::Label).map(|count| {
-        format!(
-            "this looks like a label image with {count} values, and inside is {choice}: \
+    let all_labels = choice.method == Method::Given && choice.value == 0.into();
+    let labels =
+        tally.labels().filter(|_| choice.method != Method::Label && !all_labels).map(|count| {
+            format!(
+                "this looks like a label image with {count} values, and inside is {choice}: \
              --label N takes one label, and --threshold 0 all but the background"
-        )
-    });
+            )
+        });
     let unmatched = if choice.inverted { bits.voxel_count() - tally.nan } else { 0 };
     let absent = (choice.method == Method::Label && bits.count_inside() == unmatched)
         .then(|| format!("no voxel has the label {}", choice.value));

@@ -20,7 +20,7 @@ pub(crate) struct Tally {
     finite: Option<Histogram>,
     /// The sum of the finite values, as a multiple of each power of two.
     sum: BTreeMap<i16, i128>,
-    /// How often a value differs from the next along x.
+    /// How often a value other than zero differs from the next along x.
     changes: u64,
 }
 
@@ -175,7 +175,7 @@ impl Tally {
         let histogram = self.finite.as_ref().filter(|_| self.many)?;
         let whole = |value: Number| value == Number::Integer(value.floor());
         let values = histogram.filled_bins();
-        let patchy = values <= 12 || histogram.between_ends() >= 2 * self.changes;
+        let patchy = values <= 12 || histogram.between_ends() >= 3 * self.changes;
         (whole(histogram.min) && whole(histogram.max) && patchy).then_some(values)
     }
 }
