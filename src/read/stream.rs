@@ -1,6 +1,7 @@
 //! The encodings that can only be decoded from their start.
 
 use super::file::DataFile;
+use super::zlib::Zlib;
 use crate::volume::grey::{Sample, with_sample};
 use crate::{Dtype, Result};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
@@ -57,7 +58,7 @@ impl Encoding {
             Self::Deflate if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) => {
                 Box::new(flate2::bufread::MultiGzDecoder::new(input))
             }
-            Self::Deflate => Box::new(flate2::bufread::ZlibDecoder::new(input)),
+            Self::Deflate => Box::new(Zlib::new(input)?),
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
             Self::ByteRuns => Box::new(Unpacked::new(input, push_run)),
             Self::Hex => Box::new(Unpacked::new(input, push_hex)),

@@ -1,6 +1,7 @@
 //! The compressions of strips and tiles.
 
 use super::fax;
+use crate::read::zlib::Zlib;
 use std::io::Read;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +61,7 @@ impl Codec {
             }
             Self::Group4 => fax::decode_group4(data, width, out),
             Self::Lzw => lzw(data, out),
-            Self::Deflate => fill(flate2::bufread::ZlibDecoder::new(data), out),
+            Self::Deflate => fill(Zlib::new(data).ok()?, out),
             Self::Zstd => fill(zstd::Decoder::with_buffer(data).ok()?.single_frame(), out),
             Self::PackBits => pack_bits(data, out),
             // Its tables are outside the chunks, so it is decoded a page at a time.

@@ -78,16 +78,16 @@ impl Histogram {
     pub(super) fn add_all<T: Sample>(&mut self, values: &[T]) {
         let (first, exponent, counts) = (self.first(), self.exponent, &mut self.counts[..]);
         if T::IS_FLOAT {
-            let scale = power_of_two(-exponent);
+            let (scale, first) = (power_of_two(-exponent), first as f64);
             let mut indices = [0; 256];
             for block in values.chunks(256) {
                 kernels::vectorised(
                     #[inline(always)]
                     || {
-                        for (index, value) in indices.iter_mut().zip(block) {
-                            let offset = real_bin(value.to_f64(), scale) - first as f64;
+                        for index in 0..block.len().min(256) {
+                            let offset = real_bin(block[index].to_f64(), scale) - first;
                             // Adding 2⁵² leaves a small whole number in the lowest bits.
-                            *index = (offset + power_of_two(52)).to_bits() as u32;
+                            indices[index] = (offset + power_of_two(52)).to_bits() as u32;
                         }
                     },
                 );
@@ -104,6 +104,13 @@ impl Histogram {
 
     pub(super) fn total(&self) -> u64 {
         self.counts.iter().sum()
+    }
+
+    /// The sum of the values, if each has a bin of its own.
+    pub(super) fn exact_sum(&self) -> Option<i128> {
+        let parts =
+            (self.first()..).zip(&self.counts).map(|(value, &count)| value * i128::from(count));
+        (matches!(self.min, Number::Integer(_)) && self.exponent == 0).then(|| parts.sum())
     }
 
     pub(super) fn filled_bins(&self) -> usize {

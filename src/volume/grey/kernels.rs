@@ -54,34 +54,66 @@ pub(super) fn extremes<T: Sample>(values: &[T]) -> [T; 2] {
     )
 }
 
-/// How many `test(left[i], right[i])` hold.
+/// For how many `i` each of the tests of `left[i]` and `right[i]` holds.
 #[inline(always)]
-fn count_pairs<T: Sample>(left: &[T], right: &[T], test: impl Fn(T, T) -> bool) -> u64 {
+fn count<T: Sample, const N: usize>(
+    left: &[T],
+    right: &[T],
+    tests: impl Fn(T, T) -> [bool; N],
+) -> [u64; N] {
+    const LANES: usize = 64;
     vectorised(
         #[inline(always)]
         || {
-            let mut total = 0;
+            let mut totals = [0; N];
+            let (blocks, others) =
+                (left[..right.len()].as_chunks::<LANES>(), right.as_chunks::<LANES>());
             // Counting in bytes keeps the lanes as narrow as the narrowest samples.
-            for (left, right) in left.chunks(128).zip(right.chunks(128)) {
-                let hits = left.iter().zip(right).map(|(&a, &b)| u8::from(test(a, b)));
-                total += u64::from(hits.fold(0, u8::wrapping_add));
+            for first in (0..blocks.0.len()).step_by(255) {
+                let mut lanes = [[0_u8; LANES]; N];
+                for block in first..blocks.0.len().min(first + 255) {
+                    let (left, right) = (&blocks.0[block], &others.0[block]);
+                    for lane in 0..LANES {
+                        let hits = tests(left[lane], right[lane]);
+                        for test in 0..N {
+                            lanes[test][lane] += u8::from(hits[test]);
+                        }
+                    }
+                }
+                for (total, lanes) in totals.iter_mut().zip(lanes) {
+                    *total += lanes.map(u64::from).iter().sum::<u64>();
+                }
             }
-            total
+            for (&left, &right) in blocks.1.iter().zip(others.1) {
+                totals
+                    .iter_mut()
+                    .zip(tests(left, right))
+                    .for_each(|(total, hit)| *total += u64::from(hit));
+            }
+            totals
         },
     )
 }
 
-pub(super) fn count_equal<T: Sample>(values: &[T], wanted: T) -> u64 {
-    count_pairs(values, values, |value, _| value == wanted)
+/// How many values equal each of the two.
+pub(super) fn count_each<T: Sample>(values: &[T], [one, other]: [T; 2]) -> [u64; 2] {
+    count(values, values, |value, _| [value == one, value == other])
 }
 
 pub(super) fn count_nan<T: Sample>(values: &[T]) -> u64 {
-    if T::IS_FLOAT { count_pairs(values, values, |a, b| a != b) } else { 0 }
+    if T::IS_FLOAT { count(values, values, |a, b| [a != b])[0] } else { 0 }
 }
 
 /// How many values other than zero differ from the next.
 pub(super) fn count_changes<T: Sample>(values: &[T]) -> u64 {
-    count_pairs(values, &values[1..], |a, b| (a != b) & (a != T::zeroed()))
+    let zero = T::zeroed();
+    count(values, &values[1..], |a, b| [(a != b) & (a != zero)])[0]
+}
+
+/// Whether all values have the same bits.
+pub(super) fn is_uniform<T: Sample>(values: &[T]) -> bool {
+    let bytes: &[u8] = bytemuck::cast_slice(values);
+    bytes[size_of::<T>()..] == bytes[..bytes.len() - size_of::<T>()]
 }
 
 /// Flips the bit of each value within `range`, ends included. Rows of `width` values start new words.
@@ -126,14 +158,15 @@ fn flip_rows<T: Sample>(
     gather: impl Fn([u8; 64]) -> u64,
 ) {
     let flag = |value: T| u8::from((low <= value) & (value <= high)).wrapping_neg();
-    for (row, words) in values.chunks_exact(width).zip(bits.chunks_exact_mut(width.div_ceil(64))) {
-        let (blocks, rest) = row.as_chunks::<64>();
-        for (block, word) in blocks.iter().zip(&mut *words) {
+    for row in 0..values.len() / width {
+        let (blocks, rest) = values[row * width..][..width].as_chunks::<64>();
+        let words = &mut bits[row * width.div_ceil(64)..];
+        for (index, block) in blocks.iter().enumerate() {
             let mut flags = [0; 64];
             for lane in 0..64 {
                 flags[lane] = flag(block[lane]);
             }
-            *word ^= gather(flags);
+            words[index] ^= gather(flags);
         }
         if !rest.is_empty() {
             let mut flags = [0; 64];

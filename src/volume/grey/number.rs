@@ -28,6 +28,7 @@ impl Number {
     }
 
     /// The greatest integer that is not above it, saturating.
+    #[inline]
     pub(crate) fn floor(self) -> i128 {
         match self {
             Self::Integer(value) => value,
@@ -62,6 +63,7 @@ impl PartialEq for Number {
 macro_rules! number_from {
     ($variant:ident: $($type:ty),*) => {$(
         impl From<$type> for Number {
+            #[inline]
             fn from(value: $type) -> Self {
                 Self::$variant(value.into())
             }

@@ -136,14 +136,14 @@ impl<'a> Smoothed<'a> {
 
 /// Summing differences from the centre keeps a constant exactly constant.
 fn add_differences(weight: f32, centre: &[f32], [before, after]: [&[f32]; 2], sums: &mut [f32]) {
-    let finite = |difference: f32| if difference.is_finite() { difference } else { 0.0 };
+    let finite = |difference: f32| if difference.abs() <= f32::MAX { difference } else { 0.0 };
     vectorised(
         #[inline(always)]
         || {
-            for ((sum, centre), (before, after)) in
-                sums.iter_mut().zip(centre).zip(before.iter().zip(after))
-            {
-                *sum += weight * (finite(before - centre) + finite(after - centre));
+            let len = sums.len();
+            let (centre, before, after) = (&centre[..len], &before[..len], &after[..len]);
+            for x in 0..len {
+                sums[x] += weight * (finite(before[x] - centre[x]) + finite(after[x] - centre[x]));
             }
         },
     );

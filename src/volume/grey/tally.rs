@@ -18,7 +18,8 @@ pub(crate) struct Tally {
     few: Vec<Number>,
     many: bool,
     finite: Option<Histogram>,
-    /// The sum of the finite values, as a multiple of each power of two.
+    /// The sum of the finite values, as a multiple of each power of two. It is not kept for
+    /// types of up to 16 bits, whose histogram is exact.
     sum: BTreeMap<i16, i128>,
     /// How often a value other than zero differs from the next along x.
     changes: u64,
@@ -42,20 +43,22 @@ impl Tally {
         if numbers == 0 {
             return Band::Other;
         }
-        let [low, high] = kernels::extremes(values);
+        let [low, high] =
+            if kernels::is_uniform(values) { [values[0]; 2] } else { kernels::extremes(values) };
         if low == high {
             self.add_repeated(low.number(), numbers);
             return if nan == 0 { Band::Constant(low) } else { Band::Pair([low, low]) };
         }
-        self.changes += kernels::count_changes(values);
-        if !self.many {
-            let [lows, highs] = [low, high].map(|value| kernels::count_equal(values, value));
+        // The start of a grey band nearly always shows that it is not worth counting.
+        if !values[..width.min(64)].iter().any(|&value| low < value && value < high) {
+            let [lows, highs] = kernels::count_each(values, [low, high]);
             if lows + highs == numbers {
                 self.add_repeated(low.number(), lows);
                 self.add_repeated(high.number(), highs);
                 return Band::Pair([low, high]);
             }
         }
+        self.changes += kernels::count_changes(values);
         self.many = true;
         let is_finite = |value: &T| value.to_f64().is_finite();
         if nan == 0 && is_finite(&low) && is_finite(&high) {
@@ -71,13 +74,13 @@ impl Tally {
 
     fn add_finite<T: Sample>(&mut self, values: &[T], width: usize, [low, high]: [T; 2]) {
         self.histogram(low.number(), high.number()).add_all(values);
+        if size_of::<T>() <= 2 {
+            return;
+        }
         for row in values.chunks(width) {
             if T::IS_FLOAT {
                 // Scaled, because the sum itself could overflow.
                 self.add_to_sum(Number::Real(scaled_sum(row)), ROW_SCALE);
-            } else if size_of::<T>() <= 4 {
-                let sum: i64 = row.iter().map(|value| value.number().floor() as i64).sum();
-                self.add_to_sum(sum.into(), 1);
             } else {
                 let sum = row.iter().map(|value| value.number().floor()).sum();
                 self.add_to_sum(Number::Integer(sum), 1);
@@ -161,8 +164,12 @@ impl Tally {
     pub(super) fn mean(&self) -> Option<f64> {
         const SHIFT: i16 = 1100;
         let shifted = |(exponent, &part): (&i16, &i128)| BigInt::from(part) << (exponent + SHIFT);
-        let count = BigInt::from(self.finite.as_ref()?.total()) << SHIFT;
-        BigRational::new_raw(self.sum.iter().map(shifted).sum(), count).to_f64()
+        let histogram = self.finite.as_ref()?;
+        let sum = match histogram.exact_sum() {
+            Some(sum) => shifted((&0, &sum)),
+            None => self.sum.iter().map(shifted).sum(),
+        };
+        BigRational::new_raw(sum, BigInt::from(histogram.total()) << SHIFT).to_f64()
     }
 
     pub(super) fn bins(&self) -> Bins {
@@ -189,7 +196,9 @@ fn scaled_sum<T: Sample>(row: &[T]) -> f64 {
     let (blocks, rest) = row.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for block in blocks {
-        lanes.iter_mut().zip(block).for_each(|(lane, value)| *lane += scaled(value));
+        for lane in 0..8 {
+            lanes[lane] += scaled(&block[lane]);
+        }
     }
     lanes.into_iter().chain(rest.iter().map(scaled)).sum()
 }
