@@ -1,15 +1,19 @@
 //! Separating polygons in twelve bytes each, and their union over all tiles.
 
+use super::orthant::Orthant;
 use crate::lattice::vector::{add, sub};
+use crate::probe::Parallelepiped;
+use crate::probe::corners::Corners;
+use crate::probe::edges::Edges;
 use crate::volume::Tiling;
 use rayon::prelude::*;
 
-/// A triangle or parallelogram on lattice corners. Equal polygons have equal bytes.
+/// A triangle or parallelogram with a vertex on a lattice corner. Equal polygons have equal bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Polygon {
-    /// The least vertex as z, y, x, raised by `BIAS`. The top bit of x marks a parallelogram.
+    /// The least such vertex as z, y, x, raised by `BIAS`. The top bit of x marks a parallelogram.
     anchor: [u16; 3],
-    /// From the anchor to the next vertex and to the last.
+    /// From the anchor to the next vertex and to the last, in half voxels.
     edges: [[i8; 3]; 2],
 }
 
@@ -18,17 +22,28 @@ const BIAS: i32 = 128;
 const QUAD: u16 = 1 << 15;
 
 impl Polygon {
-    /// Corner `c` is the point `c + ½`. The three or four corners are anticlockwise seen from
-    /// outside, within 127 of each other and within `BIAS` of the volume.
-    pub(super) fn new(corners: &[[i32; 3]]) -> Self {
-        let count = corners.len();
-        let first = (0..count).min_by_key(|&k| corners[k]).unwrap_or(0);
-        let [x, y, z] = corners[first].map(|c| (c + BIAS) as u16);
-        let edge = |k: usize| sub(corners[(first + k) % count], corners[first]).map(|c| c as i8);
-        Self {
-            anchor: [z, y, if count == 4 { x | QUAD } else { x }],
-            edges: [edge(1), edge(count - 1)],
+    /// The polygon of the parallelepiped under the voxel `top`, moved onto the lattice corners.
+    pub(super) fn separating(
+        top: [i32; 3],
+        orthant: Orthant,
+        edges: &Edges,
+        corners: Corners,
+    ) -> Self {
+        let cell = Parallelepiped { top: [0; 3], edges: edges.vectors };
+        let (points, count) = cell.doubled_polygon(corners);
+        let points = points.map(|point| orthant.apply(point).map(|c| c as i32));
+        let is_whole = |k: &usize| points[*k].iter().all(|c| c % 2 == 0);
+        let first = (0..count).filter(is_whole).min_by_key(|&k| points[k]).unwrap_or(0);
+        let edge = |k: usize| sub(points[(first + k) % count], points[first]).map(|c| c as i8);
+        let mut edges = [edge(1), edge(count - 1)];
+        if orthant.is_mirrored() {
+            edges.swap(0, 1);
         }
+        // Corner `c` is the point `c + ½`, which is σ/2 from the voxel that stands for it.
+        let signs = orthant.apply([1; 3]);
+        let [x, y, z] = [0, 1, 2]
+            .map(|k| (top[k] + points[first][k] / 2 - i32::from(signs[k] < 0) + BIAS) as u16);
+        Self { anchor: [z, y, if count == 4 { x | QUAD } else { x }], edges }
     }
 
     fn anchor(self) -> [i32; 3] {
@@ -49,7 +64,8 @@ impl Polygon {
         let [next, last] = self.edges.map(|edge| edge.map(i32::from));
         let third = if count == 4 { add(next, last) } else { last };
         let offsets = [[0; 3], next, third, last].into_iter().take(count);
-        offsets.map(move |offset| add(first, offset).map(|c| f64::from(c) + 0.5))
+        let doubled = first.map(|c| 2 * c + 1);
+        offsets.map(move |offset| add(doubled, offset).map(|c| f64::from(c) / 2.0))
     }
 }
 

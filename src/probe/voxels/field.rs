@@ -1,0 +1,217 @@
+//! A tile and its margin at one byte a voxel, so that one read answers for 27 rays.
+//!
+//! A voxel's byte counts the inside voxels around it, weighted 1, 2, 1 along each axis. Near a
+//! digital plane that count can only fall as the height rises, so comparing two bytes never gets
+//! the order of two heights wrong.
+
+use super::SIGHT;
+use crate::surface::{Direction, Sides};
+use crate::volume::{BitVolume, TILE, Tile};
+
+/// Probes start at most one voxel from the tile.
+pub(super) const MARGIN: usize = SIGHT as usize + 1;
+const SIDE: usize = TILE + 2 * MARGIN;
+
+/// Rows and slices are followed by more unknown voxels than an edge is long, so that a probe
+/// cannot step over them. An odd number of rows spreads the slices over the cache.
+const ROW: usize = 128;
+const SLICE: usize = ROW * (SIDE + MARGIN + 1);
+pub(super) const STRIDES: [i32; 3] = [1, ROW as i32, SLICE as i32];
+
+/// Places wrap round at this power of two, which needs no bounds check.
+pub(super) const LEN: usize = 1 << 21;
+const _: () = assert!(SLICE * (SIDE + MARGIN) <= LEN && SIDE + MARGIN <= ROW);
+
+/// The index of a voxel in a [`Field`].
+pub(super) type Place = i32;
+
+/// What is known at one voxel: bit 0 says whether it is inside, and the rest holds the count.
+#[derive(Clone, Copy)]
+pub(super) struct Sample(u8);
+
+impl Sample {
+    /// Beyond an open border or the margin.
+    const UNKNOWN: u8 = 0;
+    /// Next to an open border, where the voxel is known and its count is not.
+    pub const UNCOUNTED: u8 = 2;
+    pub const COUNTED: u8 = 4;
+
+    #[inline]
+    pub fn is_known(self) -> bool {
+        self.0 >= Self::UNCOUNTED
+    }
+
+    #[inline]
+    pub fn is_inside(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// A number that grows with the depth under the surface.
+    #[inline]
+    pub fn depth(self) -> Option<u8> {
+        (self.0 >= Self::COUNTED).then_some(self.0)
+    }
+}
+
+/// One slice of counts along x and y.
+type Sheet = [[u8; SIDE]; SIDE];
+
+pub(super) struct Field {
+    /// With room after the last place to read a whole word.
+    samples: Box<[u8; LEN + 3]>,
+    sheets: Box<[Sheet; 3]>,
+    /// The voxel at place 0.
+    origin: [i32; 3],
+    /// The first and last voxel, along each axis, whose count is known.
+    counted: [[i32; 2]; 3],
+}
+
+impl Field {
+    pub fn new() -> Self {
+        let (samples, sheets) = (super::zeroed(), bytemuck::zeroed_box());
+        Self { samples, sheets, origin: [0; 3], counted: [[0; 2]; 3] }
+    }
+
+    #[inline]
+    pub fn at(&self, place: Place) -> Sample {
+        Sample(self.samples[place as usize % LEN])
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    pub fn bytes(&self) -> &[u8; LEN + 3] {
+        &self.samples
+    }
+
+    #[inline]
+    pub fn place(&self, voxel: [i32; 3]) -> Place {
+        (0..3).map(|k| (voxel[k] - self.origin[k]) * STRIDES[k]).sum()
+    }
+
+    /// The voxel at a place that is known.
+    #[inline]
+    pub fn voxel(&self, place: Place) -> [i32; 3] {
+        let place = place as usize % LEN;
+        let local = [place % ROW, place % SLICE / ROW, place / SLICE];
+        [0, 1, 2].map(|k| self.origin[k] + local[k] as i32)
+    }
+
+    /// The place nearest to `voxel` whose count is known.
+    #[inline]
+    pub fn nearest_counted(&self, voxel: [i32; 3]) -> Place {
+        self.place([0, 1, 2].map(|k| voxel[k].max(self.counted[k][0]).min(self.counted[k][1])))
+    }
+
+    /// Whether an open border cuts some ray from `voxel` short.
+    #[inline]
+    pub fn is_near_border(&self, voxel: [i32; 3]) -> bool {
+        let room = |k: usize| (voxel[k] - self.counted[k][0]).min(self.counted[k][1] - voxel[k]);
+        (0..3).any(|k| room(k) < super::sight::ROOM)
+    }
+
+    /// Reads `tile` and its margin, with vector instructions if they are there and `vectors` is set.
+    pub fn load(&mut self, volume: &BitVolume, sides: Sides, tile: Tile, vectors: bool) {
+        #[cfg(target_arch = "x86_64")]
+        if vectors && is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has AVX2, as the line above found.
+            return unsafe { self.load_with_avx2(volume, sides, tile) };
+        }
+        self.load_portably(volume, sides, tile);
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn load_with_avx2(&mut self, volume: &BitVolume, sides: Sides, tile: Tile) {
+        self.load_portably(volume, sides, tile);
+    }
+
+    #[inline(always)]
+    fn load_portably(&mut self, volume: &BitVolume, sides: Sides, tile: Tile) {
+        self.origin = tile.start.map(|c| c as i32 - MARGIN as i32);
+        // For each coordinate along each axis: which bits of a count to keep, and which to set.
+        let mut masks = [[[0; SIDE]; 2]; 3];
+        for (k, [keep, least]) in masks.iter_mut().enumerate() {
+            let size = volume.shape()[k] as i32;
+            let is_open = |positive| sides.is_open(Direction::new(k, positive));
+            let within = |inset: i32| {
+                let first = if is_open(false) { inset } else { -FAR };
+                [first, if is_open(true) { size - 1 - inset } else { FAR }]
+            };
+            // In one or two slices no count is whole, and the part that is there has to do.
+            let (known, counted) = (within(0), within(i32::from(size > 2)));
+            self.counted[k] = counted;
+            for (c, (keep, least)) in (self.origin[k]..).zip(keep.iter_mut().zip(least)) {
+                let is_in = |[first, last]: [i32; 2]| (first..=last).contains(&c);
+                (*keep, *least) = match (is_in(known), is_in(counted)) {
+                    (_, true) => (u8::MAX, Sample::COUNTED),
+                    (true, _) => (1, Sample::UNCOUNTED),
+                    _ => (0, Sample::UNKNOWN),
+                };
+            }
+        }
+        let [[x_keep, x_least], [y_keep, y_least], [z_keep, z_least]] = masks;
+        for z in 0..SIDE + 2 {
+            let source = self.origin[2] + z as i32 - 1;
+            count_sheet(volume, tile, source, &mut self.sheets[z % 3]);
+            let Some(z) = z.checked_sub(2) else { continue };
+            let [under, middle, over] = [0, 1, 2].map(|k| &self.sheets[(z + k) % 3]);
+            for y in 0..SIDE {
+                let (keep, least) = (y_keep[y] & z_keep[z], y_least[y].min(z_least[z]));
+                let row = &mut self.samples[z * SLICE + y * ROW..][..SIDE];
+                for x in 0..SIDE {
+                    let count = blend(under[y][x], middle[y][x], over[y][x]);
+                    row[x] = (count & keep & x_keep[x]) + least.min(x_least[x]);
+                }
+            }
+        }
+    }
+}
+
+/// Further than any voxel.
+const FAR: i32 = 1 << 20;
+
+/// Weights three counts 1, 2, 1, and keeps the middle one's bit 0.
+#[inline(always)]
+fn blend(before: u8, middle: u8, after: u8) -> u8 {
+    (before & !1) + (after & !1) + (middle & !1) + middle
+}
+
+/// The counts along x of the middle eight of ten voxels.
+static ALONG_X: [[u8; 8]; 1024] = {
+    let mut table = [[0; 8]; 1024];
+    let mut index = 0;
+    while index < 8 * 1024 {
+        let bits = (index / 8) >> (index % 8);
+        table[index / 8][index % 8] = (2 * (bits & 1) + 5 * (bits >> 1 & 1) + (bits & 4) / 2) as u8;
+        index += 1;
+    }
+    table
+};
+
+#[inline(always)]
+fn count_sheet(volume: &BitVolume, tile: Tile, z: i32, sheet: &mut Sheet) {
+    let [_, height, depth] = volume.shape();
+    if z as usize >= depth {
+        return sheet.as_flattened_mut().fill(0);
+    }
+    let mut rows = [[0; SIDE]; SIDE + 2];
+    let column = tile.start[0] / TILE;
+    for (y, counts) in (tile.start[1] as i32 - MARGIN as i32 - 1..).zip(&mut rows) {
+        if y as usize >= height {
+            continue;
+        }
+        let row = volume.row(y as usize, z as usize);
+        let word = |column: usize| u128::from(row.get(column).copied().unwrap_or(0));
+        let bits = word(column.wrapping_sub(1)) >> (63 - MARGIN)
+            | word(column) << (MARGIN + 1)
+            | word(column + 1) << (MARGIN + 65);
+        if bits != 0 {
+            for (k, eight) in counts.as_chunks_mut().0.iter_mut().enumerate() {
+                *eight = ALONG_X[(bits >> (8 * k)) as usize % 1024];
+            }
+        }
+    }
+    let [before, middle, after] = [0, 1, 2].map(|k| rows[k..k + SIDE].as_flattened());
+    for (k, count) in sheet.as_flattened_mut().iter_mut().enumerate() {
+        *count = blend(before[k], middle[k], after[k]);
+    }
+}

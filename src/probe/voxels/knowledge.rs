@@ -1,0 +1,180 @@
+//! What a probe has learnt so far, and what it should do next. Nothing here reads a voxel.
+
+use super::SIGHT;
+use super::sight::Slope;
+use crate::lattice::vector::{dot, sub};
+use crate::probe::candidate::Candidate;
+use crate::probe::choose::Hexagon;
+use crate::probe::edges::{Edges, Step, extent};
+use crate::probe::{Algorithm, Status};
+
+/// A probe ends once a component of its normal is past this. Components only grow, towards those of
+/// the plane, and each step adds to one: so no probe takes more than three times as many steps.
+const FINEST: i64 = 15;
+
+/// A defect along a vector whose square is at least this ends the probe. Along a shorter one it
+/// only means that the vector is as good as level.
+const FINE: i64 = 14;
+
+/// A vector as a sum of multiples of the edges.
+type Weights = [i8; 3];
+
+fn weights(candidate: Candidate) -> Weights {
+    let ([a, b, c], mut weights) = (candidate.step.edges(), [0; 3]);
+    (weights[a], weights[b], weights[c]) = (1, -1, -candidate.along as i8);
+    weights
+}
+
+/// What is known of one vector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Fact {
+    Rises,
+    Falls,
+    Bent,
+    SeemsLevel,
+    /// Level even on a closer look.
+    Level,
+}
+
+/// The next thing for a probe to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Plan {
+    /// Shoot a ray along the candidate's edge.
+    Ask(Candidate),
+    /// Take a closer look at the candidate's edge.
+    Look(Candidate),
+    /// Take this step, and then its other step that many times.
+    Take(Step, u8),
+    End(Status),
+}
+
+/// The state of a probe, apart from its place, in the frame of the positive orthant.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Knowledge {
+    edges: [[i8; 3]; 3],
+    flat: [bool; 3],
+    facts: [Option<(Weights, Fact)>; 10],
+    /// The steps still owed to a candidate on a ray.
+    owed: Option<(Step, u8)>,
+    ended: Option<Status>,
+}
+
+impl Knowledge {
+    pub fn new(flat: [bool; 3]) -> Self {
+        let edges = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+        Self { edges, flat, facts: [None; _], owed: None, ended: None }
+    }
+
+    #[inline]
+    pub fn edges(&self) -> Edges {
+        Edges { vectors: self.edges.map(|edge| edge.map(i64::from)), flat: self.flat }
+    }
+
+    /// A number that is equal for equal knowledge, right after the last step to a candidate.
+    pub fn fingerprint(&self) -> Option<u128> {
+        let edges = self.edges.as_flattened().iter().map(|&c| c as u8);
+        let facts = sides().map(|side| self.recall(weights(side)).map_or(0, |fact| fact as u8 + 1));
+        let bytes = edges.chain(self.flat.map(u8::from)).chain(facts);
+        self.owed.is_none().then(|| bytes.fold(0, |all, byte| all << 8 | u128::from(byte)))
+    }
+
+    /// What the answers so far say about a vector. Edges rise, so adding one to a vector that rises
+    /// gives another. Nothing is inferred from a level ray, which may have been too short.
+    fn recall(&self, vector: Weights) -> Option<Fact> {
+        let opposite = vector.map(|w| -w);
+        let is_over = |high: Weights, low: Weights| sub(high, low).iter().all(|&w| w >= 0);
+        self.facts.iter().map_while(|fact| *fact).find_map(|(known, fact)| match fact {
+            Fact::Rises if is_over(vector, known) => Some(Fact::Rises),
+            Fact::Rises => is_over(opposite, known).then_some(Fact::Falls),
+            _ => (known == vector || known == opposite).then_some(fact),
+        })
+    }
+
+    /// Puts a fact before the older ones.
+    fn note(&mut self, vector: Weights, fact: Fact) {
+        self.facts.rotate_right(1);
+        if self.facts[0].is_some() {
+            self.ended = Some(Status::Limit);
+        }
+        self.facts[0] = Some(match fact {
+            Fact::Falls => (vector.map(|w| -w), Fact::Rises),
+            _ => (vector, fact),
+        });
+    }
+
+    /// Records the answer to [`Plan::Ask`], or to [`Plan::Look`] if `closely`.
+    pub fn learn(&mut self, candidate: Candidate, slope: Slope, closely: bool) {
+        let edge = candidate.edge(&self.edges());
+        let fact = match slope {
+            Slope::Bent if dot(edge, edge) >= FINE => {
+                (self.facts, self.ended) = ([None; _], Some(Status::PlanarityDefect));
+                return;
+            }
+            Slope::Bent => Fact::Bent,
+            Slope::Rising => Fact::Rises,
+            Slope::Falling => Fact::Falls,
+            Slope::Level if closely => Fact::Level,
+            Slope::Level => Fact::SeemsLevel,
+        };
+        self.note(weights(candidate), fact);
+    }
+
+    /// Carries out [`Plan::Take`], as far as its first step.
+    pub fn take(&mut self, step: Step, more: u8) {
+        let [a, b, _] = step.edges();
+        self.edges[a] = sub(self.edges[a], self.edges[b]);
+        for (weights, _) in self.facts.iter_mut().flatten() {
+            weights[b] += weights[a];
+        }
+        self.owed = match self.owed {
+            Some((step, count)) => (count > 1).then(|| (step, count - 1)),
+            None => (more > 0).then_some((step.other(), more)),
+        };
+        if self.owed.is_none() {
+            // Keeping only what is known of the new hexagon lets different histories meet.
+            let old = *self;
+            self.facts = [None; _];
+            for side in sides().map(weights) {
+                if let Some(fact) = old.recall(side) {
+                    self.note(side, fact);
+                }
+            }
+        }
+    }
+
+    pub fn plan(&self, algorithm: Algorithm) -> Plan {
+        if let Some((step, _)) = self.owed {
+            return Plan::Take(step, 0);
+        }
+        if let Some(status) = self.ended {
+            return Plan::End(status);
+        }
+        let edges = self.edges();
+        let in_sight = |candidate: Candidate| extent(candidate.edge(&edges)) <= SIGHT;
+        // If the best candidate that may be below is below, the others do not matter.
+        let may_be_below = |candidate: Candidate| {
+            in_sight(candidate)
+                && matches!(self.recall(weights(candidate)), None | Some(Fact::Rises))
+        };
+        match Hexagon::probe(&edges, may_be_below).choose(&edges, algorithm, may_be_below) {
+            Some(_) if extent(edges.normal()) > FINEST => Plan::End(Status::Limit),
+            Some(best) if self.recall(weights(best)).is_none() => Plan::Ask(best),
+            Some(best) => Plan::Take(best.step, best.along as u8),
+            None => {
+                let sides = || sides().filter(|side| edges.allows(side.step));
+                let find = |fact| sides().find(|&side| self.recall(weights(side)) == Some(fact));
+                match (find(Fact::Bent), find(Fact::SeemsLevel)) {
+                    (Some(_), _) => Plan::End(Status::PlanarityDefect),
+                    (_, Some(side)) => Plan::Look(side),
+                    _ if sides().all(in_sight) => Plan::End(edges.complete()),
+                    _ => Plan::End(Status::Limit),
+                }
+            }
+        }
+    }
+}
+
+/// One of each two opposite points of the hexagon.
+fn sides() -> impl Iterator<Item = Candidate> {
+    Step::ALL.into_iter().step_by(2).map(|step| Candidate { along: 0, step })
+}

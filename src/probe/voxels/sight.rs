@@ -1,0 +1,88 @@
+//! `NotAbove` on a surface: whether a vector points up, down, or along it.
+
+use super::SIGHT;
+use super::field::{Field, Place};
+use crate::lattice::vector::{dot, sub};
+use crate::probe::Point;
+use crate::probe::edges::{Edges, extent};
+
+/// The room that a probe needs around its start, in counted voxels, to be sure of a plane.
+pub(super) const ROOM: i32 = 11;
+
+/// What a ray says of its direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Slope {
+    /// Neither end saw a change.
+    Level,
+    Rising,
+    Falling,
+    /// Both ends went down, or both up, by about as much: a planarity defect.
+    Bent,
+}
+
+impl Slope {
+    pub const ALL: [Self; 4] = [Self::Level, Self::Rising, Self::Falling, Self::Bent];
+
+    /// The index in [`ALL`](Self::ALL) of the slope through three depths, found without a branch.
+    #[inline(always)]
+    pub fn index(behind: u8, here: u8, ahead: u8) -> usize {
+        let [behind, here, ahead] = [behind, here, ahead].map(i32::from);
+        let (rise, bend) = (behind - ahead, behind + ahead - 2 * here);
+        let bent = 2 * rise.abs() < bend.abs();
+        usize::from(rise > 0 || bent) | usize::from(rise < 0 || bent) << 1
+    }
+}
+
+/// The number of strides that follows `strides` on a ray along `vector`, if any is in sight.
+pub(super) fn longer(vector: Point, strides: i64) -> Option<i64> {
+    let size = extent(vector);
+    ((strides + 1) * size <= SIGHT).then(|| (2 * strides).min(SIGHT / size))
+}
+
+/// The depths one `offset` behind and ahead of `base`. An end that cannot be seen counts as level.
+#[inline(always)]
+pub(super) fn ends(field: &Field, base: Place, here: u8, offset: Place) -> [u8; 2] {
+    [base - offset, base + offset].map(|place| field.at(place).depth().unwrap_or(here))
+}
+
+/// A second opinion for a probe whose rays all ran level.
+///
+/// Its start may lie between two layers of the plane, where a slight slope shows only far away.
+/// Rays from both ends of an edge that crosses the surface show it as soon as it can be seen.
+pub(super) struct CloserLook {
+    bases: [Place; 2],
+    axes: [Place; 3],
+}
+
+impl CloserLook {
+    /// Walks down from the outside voxel at `start`, by the edges that keep it nearest.
+    pub fn new(field: &Field, start: Place, axes: [Place; 3], edges: &Edges) -> Self {
+        let (mut away, mut bases) = ([0; 3], [start; 2]);
+        for _ in 0..=SIGHT {
+            let steps = (0..3).filter(|&k| !edges.flat[k]).map(|k| sub(away, edges.vectors[k]));
+            away = steps.min_by_key(|&away| dot(away, away)).unwrap_or(away);
+            bases = [bases[1], start + dot(axes, away.map(|c| c as Place))];
+            let reached = field.at(bases[1]);
+            if reached.is_inside() || !reached.is_known() {
+                break;
+            }
+        }
+        Self { bases, axes }
+    }
+
+    /// The slope of `vector`, adding the number of samples read to `reads`.
+    pub fn slope(&self, field: &Field, vector: Point, reads: &mut u64) -> Slope {
+        let offset = dot(self.axes, vector.map(|c| c as Place));
+        for strides in std::iter::successors(Some(1), |&strides| longer(vector, strides)) {
+            for base in self.bases {
+                let Some(here) = field.at(base).depth() else { continue };
+                let [behind, ahead] = ends(field, base, here, offset * strides as Place);
+                *reads += 3;
+                if behind != here || ahead != here {
+                    return Slope::ALL[Slope::index(behind, here, ahead)];
+                }
+            }
+        }
+        Slope::Level
+    }
+}

@@ -1,0 +1,168 @@
+//! Probes every surfel of a tile.
+
+use super::Polygon;
+use super::field::Field;
+use super::graph::{Graph, Link, Node, Stop};
+use super::sight::CloserLook;
+use super::starts::{BATCH, Starts};
+use super::vertices::TABLES;
+use super::wave::{WIDTH, Walker, Wave};
+use crate::probe::{Algorithm, Counts, Status};
+use crate::surface::{Sides, Surfel};
+use crate::volume::{BitVolume, Tile};
+
+/// What probing found for one surfel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
+pub(crate) struct Probed {
+    /// Coprime, and always on the side that the surfel faces.
+    pub normal: [i16; 3],
+    pub status: Status,
+}
+
+/// One thread's scratch memory, a few megabytes. It is faster the longer it is kept.
+pub(crate) struct Prober {
+    field: Field,
+    graph: Graph,
+    starts: Starts,
+    /// For each start.
+    found: Vec<Probed>,
+    /// Whether to use the processor's vector instructions. Results are the same.
+    pub(super) vectors: bool,
+    counts: Counts,
+}
+
+impl Prober {
+    pub(crate) fn new(algorithm: Algorithm) -> Self {
+        Self {
+            field: Field::new(),
+            graph: Graph::new(algorithm),
+            starts: Starts::new(),
+            found: Vec::with_capacity(BATCH),
+            vectors: true,
+            counts: Counts::default(),
+        }
+    }
+
+    /// Fills `out` with one result for each of the tile's `surfels`, and replaces `polygons` with
+    /// the tile's distinct polygons, sorted, for [`Polygons::merge`](super::Polygons::merge).
+    pub(crate) fn probe_tile(
+        &mut self,
+        volume: &BitVolume,
+        sides: Sides,
+        tile: Tile,
+        surfels: &[Surfel],
+        out: &mut [Probed],
+        mut polygons: Option<&mut Vec<Polygon>>,
+    ) {
+        if let Some(polygons) = &mut polygons {
+            polygons.clear();
+        }
+        if surfels.is_empty() {
+            return;
+        }
+        self.field.load(volume, sides, tile, self.vectors);
+        for (surfels, out) in surfels.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
+            self.starts.find(&self.field, surfels, &mut self.counts.probes);
+            self.probe_starts(polygons.as_deref_mut());
+            for ((surfel, &start), out) in surfels.iter().zip(&self.starts.of_surfel).zip(out) {
+                *out = self.found[usize::from(start)];
+                if out.status == Status::Fallback {
+                    out.normal = surfel.direction().step().map(|c| c as i16);
+                }
+            }
+        }
+        if let Some(polygons) = polygons {
+            polygons.sort_unstable();
+            polygons.dedup();
+            polygons.shrink_to_fit();
+        }
+    }
+
+    fn probe_starts(&mut self, mut polygons: Option<&mut Vec<Polygon>>) {
+        self.graph.trim();
+        self.found.clear();
+        self.found
+            .resize(self.starts.all.len(), Probed { normal: [0; 3], status: Status::Fallback });
+        let (mut wave, mut waiting) = (Wave::new(), 0..self.starts.all.len());
+        while !waiting.is_empty() || wave.len > 0 {
+            for start in waiting.by_ref().take(WIDTH - wave.len) {
+                if let Some(walker) = self.starts.all[start].walker(&self.field, start) {
+                    wave.push(walker);
+                }
+            }
+            self.counts.not_above += wave.len as u64;
+            self.counts.probes += 4 * wave.len as u64;
+            let mut stopped = self.advance(&mut wave);
+            // From the last lane down, so that removing a probe moves only one that goes on.
+            while let Some(lane) = stopped.checked_ilog2().map(|lane| lane as usize) {
+                stopped ^= 1 << lane;
+                let (mut walker, mut node) = (wave.get(lane), wave.last[lane]);
+                match self.settle(&mut walker, &mut node) {
+                    Some(status) => {
+                        self.finish(&walker, node, status, polygons.as_deref_mut());
+                        wave.remove(lane);
+                    }
+                    None => wave.next[lane] = walker.next,
+                }
+            }
+        }
+        self.counts.probes += 7 * self.starts.all.len() as u64;
+    }
+
+    fn advance(&self, wave: &mut Wave) -> u64 {
+        #[cfg(target_arch = "x86_64")]
+        if self.vectors && super::wave_avx512::is_available() {
+            // SAFETY: the processor has the instructions, as the line above found.
+            return unsafe { super::wave_avx512::advance(wave, &self.field, self.graph.nodes()) };
+        }
+        wave.advance(&self.field, self.graph.nodes())
+    }
+
+    /// Why a probe that stopped at `node` ends, or `None` once it has a node to go on from.
+    #[inline]
+    fn settle(&mut self, walker: &mut Walker, node: &mut Link) -> Option<Status> {
+        let mut closer = None;
+        loop {
+            walker.next = match Stop::of(walker.next)? {
+                Stop::End(status) => return Some(status),
+                Stop::Unlinked(slope) => self.graph.after_ray(*node, slope),
+                Stop::Look => {
+                    let closer = closer.get_or_insert_with(|| {
+                        let outer = self.starts.all[usize::from(walker.start)].outer;
+                        let edges = self.graph.edges(*node, Stop::Look);
+                        CloserLook::new(&self.field, outer, walker.strides, &edges)
+                    });
+                    self.counts.not_above += 1;
+                    let look = |vector| closer.slope(&self.field, vector, &mut self.counts.probes);
+                    self.graph.after_look(*node, look)
+                }
+            };
+            if self.graph.nodes().get(walker.next as usize).is_some_and(Node::only_looks) {
+                (*node, walker.next) = (walker.next, Stop::Look.link());
+            }
+        }
+    }
+
+    #[inline]
+    fn finish(
+        &mut self,
+        walker: &Walker,
+        node: Link,
+        status: Status,
+        polygons: Option<&mut Vec<Polygon>>,
+    ) {
+        let start = self.starts.all[usize::from(walker.start)];
+        let normal = start.orthant.apply(self.graph.normal(node, status)).map(|c| c as i16);
+        let unsure =
+            status.is_complete() && self.field.is_near_border(self.field.voxel(start.outer));
+        self.found[usize::from(walker.start)] =
+            Probed { normal, status: if unsure { Status::Border } else { status } };
+        if let Some(polygons) = polygons
+            && let Some(corners) = TABLES.corners(walker.vertices)
+        {
+            let edges = self.graph.edges(node, Stop::End(status));
+            let top = self.field.voxel(walker.top);
+            polygons.push(Polygon::separating(top, start.orthant, &edges, corners));
+        }
+    }
+}
