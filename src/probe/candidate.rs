@@ -28,9 +28,9 @@ impl Candidate {
     /// It fits an `i64` while the edges and the candidate's own edge are within `MAX_EDGE`.
     #[inline]
     fn power(self, edges: &Edges) -> i64 {
-        let [a, b, c] = self.step.edges().map(|k| dot(edges.vectors[k], edges.vectors[k]));
-        let edge = self.edge(edges);
-        dot(edge, edge) - a + b + self.along * c
+        let ([a, b, c], edge) = (self.step.edges(), self.edge(edges));
+        let size = |k: usize| dot(edges.vectors[k], edges.vectors[k]);
+        dot(edge, edge) - size(a) + size(b) + self.along * size(c)
     }
 
     #[inline]

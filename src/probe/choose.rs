@@ -11,7 +11,11 @@ pub(super) struct Hexagon([bool; 6]);
 impl Hexagon {
     #[inline]
     pub fn probe(edges: &Edges, mut is_below: impl FnMut(Candidate) -> bool) -> Self {
-        Self(Step::ALL.map(|step| edges.allows(step) && is_below(Candidate { along: 0, step })))
+        let mut below = [false; 6];
+        for (below, step) in below.iter_mut().zip(Step::ALL) {
+            *below = edges.allows(step) && is_below(Candidate { along: 0, step });
+        }
+        Self(below)
     }
 
     /// Whether two opposite points are both below `q`, which no plane allows.

@@ -11,8 +11,20 @@ pub(super) struct Corners {
     pub reversed: bool,
 }
 
-/// A point of a parallelepiped, in half edges from its bottom vertex.
-pub(super) type Halves = [u8; 3];
+/// A triangle or parallelogram in a parallelepiped, anticlockwise seen from outside.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outline {
+    points: [[u8; 3]; 4],
+    len: usize,
+}
+
+impl Outline {
+    /// The points, in half edges from the bottom vertex.
+    #[inline]
+    pub fn points(&self) -> &[[u8; 3]] {
+        &self.points[..self.len]
+    }
+}
 
 impl Corners {
     pub fn new(inside: u8) -> Self {
@@ -68,17 +80,16 @@ impl Corners {
         Self { inside, reversed: count < 4 || count == 4 && self.reversed }
     }
 
-    /// The triangle or parallelogram, with its number of vertices, that cuts a separable
-    /// parallelepiped between its inside and outside vertices, anticlockwise seen from outside.
-    /// It passes through vertices of one kind only, and its first point is a vertex.
-    pub fn polygon(self) -> ([Halves; 4], usize) {
+    /// The polygon that cuts a separable parallelepiped between its inside and outside vertices.
+    /// It passes through vertices of one kind only.
+    pub fn outline(self) -> Outline {
         let drop = |k: usize| {
             let (lower, upper) = self.faces(k);
             (lower & !upper).count_ones()
         };
         // Shapes are written with the edge that is unlike the other two as the last.
         let odd = (0..3).find(|&k| drop((k + 1) % 3) == drop((k + 2) % 3)).unwrap_or(2);
-        let (shape, count) = match (self.inside.count_ones(), drop(odd)) {
+        let (shape, len) = match (self.inside.count_ones(), drop(odd)) {
             (4, 4) => ([[0, 0, 0], [2, 0, 0], [2, 2, 0], [0, 2, 0]], 4),
             (2 | 6, _) => ([[2, 0, 0], [0, 2, 0], [0, 2, 2], [2, 0, 2]], 4),
             // Here every plane through three vertices that separates would hold both kinds.
@@ -86,6 +97,7 @@ impl Corners {
             (7, _) => ([[0, 2, 2], [2, 0, 2], [2, 2, 0], [0; 3]], 3),
             _ => ([[2, 0, 0], [0, 2, 0], [0, 0, 2], [0; 3]], 3),
         };
-        (shape.map(|point: Halves| [0, 1, 2].map(|k| point[(k + 5 - odd) % 3])), count)
+        let points = shape.map(|point: [u8; 3]| [0, 1, 2].map(|k| point[(k + 5 - odd) % 3]));
+        Outline { points, len }
     }
 }

@@ -36,6 +36,12 @@ impl Step {
         Self { a: a as u8, b: b as u8 }
     }
 
+    /// The place in [`ALL`](Self::ALL).
+    #[inline]
+    pub const fn index(self) -> usize {
+        if self.b == (self.a + 1) % 3 { 2 * self.a as usize } else { 2 * self.b as usize + 1 }
+    }
+
     /// The edge that changes, the edge that it loses, and the third.
     #[inline]
     pub const fn edges(self) -> [usize; 3] {

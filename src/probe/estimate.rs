@@ -56,17 +56,10 @@ impl Parallelepiped {
     /// touches are all of one kind. Coordinates are whole or half numbers, and exact.
     pub fn separating_polygon(&self, in_plane: impl FnMut(Point) -> bool) -> Option<Vec<[f64; 3]>> {
         let corners = Some(self.corners(in_plane)).filter(|corners| corners.is_separable())?;
-        let (points, count) = self.doubled_polygon(corners);
-        Some(points[..count].iter().map(|point| point.map(|c| c as f64 / 2.0)).collect())
-    }
-
-    /// Twice the points of [`Corners::polygon`], and how many they are.
-    pub(super) fn doubled_polygon(&self, corners: Corners) -> ([Point; 4], usize) {
-        let (points, count) = corners.polygon();
-        let bottom = self.vertex(0).map(|c| 2 * c);
-        let place = |halves: [u8; 3]| {
-            (0..3).map(|k| self.edges[k].map(|c| c * i64::from(halves[k]))).fold(bottom, add)
+        let place = |halves: &[u8; 3]| {
+            let along = |k: usize| self.edges[k].map(|c| c as f64 * f64::from(halves[k]) / 2.0);
+            (0..3).map(along).fold(self.vertex(0).map(|c| c as f64), add)
         };
-        (points.map(place), count)
+        Some(corners.outline().points().iter().map(place).collect())
     }
 }

@@ -182,9 +182,8 @@ fn steps_match_the_papers_table_and_r1_probes_least() {
         counts
     });
     for (counts, paper) in [(h, 25.38), (r, 19.25), (r1, 19.25)] {
-        // The paper also counts the last round, which finds no candidate.
-        let rounds = counts.steps as f64 / 20_000.0 + 1.0;
-        assert!((rounds / paper - 1.0).abs() < 0.05, "{rounds} against {paper}");
+        let steps = counts.steps as f64 / 20_000.0;
+        assert!((steps / paper - 1.0).abs() < 0.05, "{steps} against {paper}");
     }
     assert!(r1.probes < h.probes && h.probes < r.probes);
 }

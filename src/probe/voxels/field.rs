@@ -5,6 +5,7 @@
 //! the order of two heights wrong.
 
 use super::SIGHT;
+use crate::lattice::vector::{add, dot, sub};
 use crate::surface::{Direction, Sides};
 use crate::volume::{BitVolume, TILE, Tile};
 
@@ -84,26 +85,30 @@ impl Field {
 
     #[inline]
     pub fn place(&self, voxel: [i32; 3]) -> Place {
-        (0..3).map(|k| (voxel[k] - self.origin[k]) * STRIDES[k]).sum()
+        dot(sub(voxel, self.origin), STRIDES)
     }
 
     /// The voxel at a place that is known.
     #[inline]
     pub fn voxel(&self, place: Place) -> [i32; 3] {
         let place = place as usize % LEN;
-        let local = [place % ROW, place % SLICE / ROW, place / SLICE];
-        [0, 1, 2].map(|k| self.origin[k] + local[k] as i32)
+        add(
+            self.origin,
+            [(place % ROW) as i32, (place % SLICE / ROW) as i32, (place / SLICE) as i32],
+        )
     }
 
     /// The place nearest to `voxel` whose count is known.
     #[inline]
     pub fn nearest_counted(&self, voxel: [i32; 3]) -> Place {
-        self.place([0, 1, 2].map(|k| voxel[k].max(self.counted[k][0]).min(self.counted[k][1])))
+        let clamp = |k: usize| voxel[k].max(self.counted[k][0]).min(self.counted[k][1]);
+        self.place([clamp(0), clamp(1), clamp(2)])
     }
 
-    /// Whether an open border cuts some ray from `voxel` short.
+    /// Whether an open border cuts the view from `place` shorter than a probe needs.
     #[inline]
-    pub fn is_near_border(&self, voxel: [i32; 3]) -> bool {
+    pub fn is_near_border(&self, place: Place) -> bool {
+        let voxel = self.voxel(place);
         let room = |k: usize| (voxel[k] - self.counted[k][0]).min(self.counted[k][1] - voxel[k]);
         (0..3).any(|k| room(k) < super::sight::ROOM)
     }

@@ -3,7 +3,7 @@
 //! What a probe does next depends only on the answers so far. So the spheres are compared once for
 //! each state, and a probe does no more than read voxels and follow links.
 
-use super::knowledge::{Knowledge, Plan};
+use super::knowledge::{FINEST, FINEST_IF_ROUGH, Knowledge, Plan};
 use super::sight::{Slope, longer};
 use crate::lattice::vector::{add, scale};
 use crate::probe::edges::{Edges, Step};
@@ -66,6 +66,10 @@ pub(super) struct Node {
 }
 
 impl Node {
+    fn ray(&self) -> Point {
+        [self.ray[0].into(), self.ray[1].into(), self.ray[2].into()]
+    }
+
     /// Whether the inner loop would do nothing here but stop for a closer look.
     pub fn only_looks(&self) -> bool {
         self.action == STAY && self.next[0] == Stop::Look.link()
@@ -93,7 +97,6 @@ pub(super) struct Graph {
 }
 
 impl Graph {
-    /// Probes start at the node whose index is their number of flat axes.
     pub fn new(algorithm: Algorithm) -> Self {
         let mut graph = Self {
             algorithm,
@@ -103,11 +106,19 @@ impl Graph {
             ids: FxHashMap::default(),
             after_look: FxHashMap::default(),
         };
-        for flat in 0..3 {
-            let knowledge = Knowledge::new([0, 1, 2].map(|axis| axis < flat));
-            graph.find_or_add(Key { knowledge, step: None, strides: 1 }, None);
+        for finest in [FINEST, FINEST_IF_ROUGH] {
+            for flat in 0..3 {
+                let knowledge = Knowledge::new([0, 1, 2].map(|axis| axis < flat), finest);
+                graph.find_or_add(Key { knowledge, step: None, strides: 1 }, None);
+            }
         }
         graph
+    }
+
+    /// Where a probe starts whose first `flat` axes are flat.
+    #[inline]
+    pub fn root(flat: u8, is_rough: bool) -> Link {
+        Link::from(flat) + 3 * Link::from(is_rough)
     }
 
     /// Frees the memory of a graph that has grown too large. No probe may be under way.
@@ -151,7 +162,7 @@ impl Graph {
 
     /// Where a probe goes from `node` once `look` has given the slope of the node's question.
     pub fn after_look(&mut self, node: Link, look: impl FnOnce(Point) -> Slope) -> Link {
-        let slope = look(self.question(node));
+        let slope = look(self.nodes[node as usize].ray());
         self.after_look.get(&(node, slope)).copied().unwrap_or_else(|| {
             let next = self.follow(node, slope);
             self.after_look.insert((node, slope), next);
@@ -159,17 +170,10 @@ impl Graph {
         })
     }
 
-    fn question(&self, node: Link) -> Point {
-        match self.states[node as usize] {
-            (key, Plan::Ask(asked) | Plan::Look(asked)) => asked.edge(&key.knowledge.edges()),
-            _ => [0; 3],
-        }
-    }
-
     fn follow(&mut self, node: Link, slope: Slope) -> Link {
         let (Key { mut knowledge, strides, .. }, mut plan) = self.states[node as usize];
-        if let (Plan::Ask(_), Slope::Level) = (plan, slope)
-            && let Some(strides) = longer(self.question(node), strides.into())
+        if let (Plan::Ask(asked), Slope::Level) = (plan, slope)
+            && let Some(strides) = longer(asked.edge(&knowledge.edges()), strides.into())
         {
             let key = Key { knowledge, step: None, strides: strides as u8 };
             return self.find_or_add(key, Some(plan));
@@ -206,15 +210,16 @@ impl Graph {
         self.normals.push([before, after].map(|edges| edges.normal().map(|c| c as u8)));
         let word = |[x, y, z]: Point| [x as i8, y as i8, z as i8, 0];
         let [a, b, c] = key.step.map_or([[0; 3]; 3], |step| step.edges().map(|k| after.vectors[k]));
-        let action = Step::ALL.iter().position(|&step| Some(step) == key.step);
-        let (ray, next) = match plan {
-            Plan::Look(_) => ([0; 3], [Stop::Look; 4]),
-            _ => (scale(self.question(id), key.strides.into()), Slope::ALL.map(Stop::Unlinked)),
+        let ray = match plan {
+            Plan::Ask(asked) | Plan::Look(asked) => scale(asked.edge(&after), key.strides.into()),
+            Plan::Take(..) | Plan::End(_) => [0; 3],
         };
+        let looks = matches!(plan, Plan::Look(_));
+        let next = if looks { [Stop::Look; 4] } else { Slope::ALL.map(Stop::Unlinked) };
         self.nodes.push(Node {
             edges: [word(a), word(b)],
             third_edge: c.map(|c| c as i8),
-            action: action.map_or(STAY, |index| index as u8),
+            action: key.step.map_or(STAY, |step| step.index() as u8),
             ray: word(ray),
             next: next.map(Stop::link),
         });

@@ -2,15 +2,18 @@
 
 use super::SIGHT;
 use super::sight::Slope;
-use crate::lattice::vector::{dot, sub};
+use crate::lattice::vector::{dot, scale, sub};
 use crate::probe::candidate::Candidate;
 use crate::probe::choose::Hexagon;
 use crate::probe::edges::{Edges, Step, extent};
 use crate::probe::{Algorithm, Status};
 
-/// A probe ends once a component of its normal is past this. Components only grow, towards those of
-/// the plane, and each step adds to one: so no probe takes more than three times as many steps.
-const FINEST: i64 = 15;
+/// The largest component of a normal that probes refine. Components only grow, towards those of the
+/// plane, and each step adds to one: so no probe takes more than three times as many steps.
+pub(super) const FINEST: u8 = 15;
+
+/// The same where the surface is too rough for the first parallelepiped.
+pub(super) const FINEST_IF_ROUGH: u8 = 3;
 
 /// A defect along a vector whose square is at least this ends the probe. Along a shorter one it
 /// only means that the vector is as good as level.
@@ -23,6 +26,11 @@ fn weights(candidate: Candidate) -> Weights {
     let ([a, b, c], mut weights) = (candidate.step.edges(), [0; 3]);
     (weights[a], weights[b], weights[c]) = (1, -1, -candidate.along as i8);
     weights
+}
+
+/// Whether `high` is `low` plus some edges, or none.
+fn is_over(high: Weights, low: Weights) -> bool {
+    high[0] >= low[0] && high[1] >= low[1] && high[2] >= low[2]
 }
 
 /// What is known of one vector.
@@ -53,51 +61,58 @@ pub(super) enum Plan {
 pub(super) struct Knowledge {
     edges: [[i8; 3]; 3],
     flat: [bool; 3],
+    /// The probe ends once a component of its normal is past this.
+    finest: u8,
+    /// One for each side of the hexagon, one for each ray, and the point of a ray that is below.
     facts: [Option<(Weights, Fact)>; 10],
     /// The steps still owed to a candidate on a ray.
     owed: Option<(Step, u8)>,
-    ended: Option<Status>,
+    /// Whether a defect has ended the probe.
+    bent: bool,
 }
 
 impl Knowledge {
-    pub fn new(flat: [bool; 3]) -> Self {
+    pub fn new(flat: [bool; 3], finest: u8) -> Self {
         let edges = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
-        Self { edges, flat, facts: [None; _], owed: None, ended: None }
+        Self { edges, flat, finest, facts: [None; _], owed: None, bent: false }
     }
 
     #[inline]
     pub fn edges(&self) -> Edges {
-        Edges { vectors: self.edges.map(|edge| edge.map(i64::from)), flat: self.flat }
+        let wide = |[x, y, z]: [i8; 3]| [x.into(), y.into(), z.into()];
+        let [a, b, c] = self.edges;
+        Edges { vectors: [wide(a), wide(b), wide(c)], flat: self.flat }
     }
 
     /// A number that is equal for equal knowledge, right after the last step to a candidate.
     pub fn fingerprint(&self) -> Option<u128> {
         let edges = self.edges.as_flattened().iter().map(|&c| c as u8);
         let facts = sides().map(|side| self.recall(weights(side)).map_or(0, |fact| fact as u8 + 1));
-        let bytes = edges.chain(self.flat.map(u8::from)).chain(facts);
+        let bytes = edges.chain(self.flat.map(u8::from)).chain(facts).chain([self.finest]);
         self.owed.is_none().then(|| bytes.fold(0, |all, byte| all << 8 | u128::from(byte)))
     }
 
     /// What the answers so far say about a vector. Edges rise, so adding one to a vector that rises
     /// gives another. Nothing is inferred from a level ray, which may have been too short.
     fn recall(&self, vector: Weights) -> Option<Fact> {
-        let opposite = vector.map(|w| -w);
-        let is_over = |high: Weights, low: Weights| sub(high, low).iter().all(|&w| w >= 0);
-        self.facts.iter().map_while(|fact| *fact).find_map(|(known, fact)| match fact {
+        let opposite = scale(vector, -1);
+        self.facts.iter().flatten().find_map(|&(known, fact)| match fact {
             Fact::Rises if is_over(vector, known) => Some(Fact::Rises),
             Fact::Rises => is_over(opposite, known).then_some(Fact::Falls),
             _ => (known == vector || known == opposite).then_some(fact),
         })
     }
 
-    /// Puts a fact before the older ones.
-    fn note(&mut self, vector: Weights, fact: Fact) {
-        self.facts.rotate_right(1);
-        if self.facts[0].is_some() {
-            self.ended = Some(Status::Limit);
-        }
-        self.facts[0] = Some(match fact {
-            Fact::Falls => (vector.map(|w| -w), Fact::Rises),
+    /// A new fact about a side or ray replaces the last: questions move towards a ray's start.
+    fn note(&mut self, candidate: Candidate, fact: Fact) {
+        let (vector, ray) = (weights(candidate), candidate.step.index());
+        let slot = match (candidate.along, fact) {
+            (0, _) => ray / 2,
+            (_, Fact::Rises) => 9,
+            _ => 3 + ray,
+        };
+        self.facts[slot] = Some(match fact {
+            Fact::Falls => (scale(vector, -1), Fact::Rises),
             _ => (vector, fact),
         });
     }
@@ -107,7 +122,7 @@ impl Knowledge {
         let edge = candidate.edge(&self.edges());
         let fact = match slope {
             Slope::Bent if dot(edge, edge) >= FINE => {
-                (self.facts, self.ended) = ([None; _], Some(Status::PlanarityDefect));
+                self.bent = true;
                 return;
             }
             Slope::Bent => Fact::Bent,
@@ -116,7 +131,7 @@ impl Knowledge {
             Slope::Level if closely => Fact::Level,
             Slope::Level => Fact::SeemsLevel,
         };
-        self.note(weights(candidate), fact);
+        self.note(candidate, fact);
     }
 
     /// Carries out [`Plan::Take`], as far as its first step.
@@ -134,8 +149,8 @@ impl Knowledge {
             // Keeping only what is known of the new hexagon lets different histories meet.
             let old = *self;
             self.facts = [None; _];
-            for side in sides().map(weights) {
-                if let Some(fact) = old.recall(side) {
+            for side in sides() {
+                if let Some(fact) = old.recall(weights(side)) {
                     self.note(side, fact);
                 }
             }
@@ -146,18 +161,18 @@ impl Knowledge {
         if let Some((step, _)) = self.owed {
             return Plan::Take(step, 0);
         }
-        if let Some(status) = self.ended {
-            return Plan::End(status);
+        if self.bent {
+            return Plan::End(Status::PlanarityDefect);
         }
         let edges = self.edges();
         let in_sight = |candidate: Candidate| extent(candidate.edge(&edges)) <= SIGHT;
         // If the best candidate that may be below is below, the others do not matter.
-        let may_be_below = |candidate: Candidate| {
-            in_sight(candidate)
-                && matches!(self.recall(weights(candidate)), None | Some(Fact::Rises))
+        let is_open = |point| matches!(self.recall(weights(point)), None | Some(Fact::Rises));
+        let may_be_below = |last: Candidate| {
+            in_sight(last) && (0..=last.along).all(|along| is_open(Candidate { along, ..last }))
         };
         match Hexagon::probe(&edges, may_be_below).choose(&edges, algorithm, may_be_below) {
-            Some(_) if extent(edges.normal()) > FINEST => Plan::End(Status::Limit),
+            Some(_) if extent(edges.normal()) > self.finest.into() => Plan::End(Status::Limit),
             Some(best) if self.recall(weights(best)).is_none() => Plan::Ask(best),
             Some(best) => Plan::Take(best.step, best.along as u8),
             None => {

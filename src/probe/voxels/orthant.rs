@@ -48,10 +48,11 @@ impl Orthant {
         *reads += 13;
         let [x, y, z] = keys;
         let (least, largest) = (x.min(y).min(z), x.max(y).max(z));
-        let sorted = [least, x + y + z - least - largest, largest];
+        let middle = x + y + z - least - largest;
+        let direction = |key: i32| Direction::new(key as usize % 8 / 2, key & 1 == 1);
         Self {
-            axes: sorted.map(|key| Direction::new(key as usize % 8 / 2, key & 1 == 1)),
-            flat: u8::from(sorted[0] < 8) + u8::from(sorted[1] < 8),
+            axes: [direction(least), direction(middle), direction(largest)],
+            flat: u8::from(least < 8) + u8::from(middle < 8),
         }
     }
 

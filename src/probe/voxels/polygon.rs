@@ -1,15 +1,14 @@
 //! Separating polygons in twelve bytes each, and their union over all tiles.
 
 use super::orthant::Orthant;
-use crate::lattice::vector::{add, sub};
-use crate::probe::Parallelepiped;
-use crate::probe::corners::Corners;
+use crate::lattice::vector::{add, dot, scale, sub};
+use crate::probe::corners::Outline;
 use crate::probe::edges::Edges;
 use crate::volume::Tiling;
 use rayon::prelude::*;
 
 /// A triangle or parallelogram with a vertex on a lattice corner. Equal polygons have equal bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Polygon {
     /// The least such vertex as z, y, x, raised by `BIAS`. The top bit of x marks a parallelogram.
     anchor: [u16; 3],
@@ -22,28 +21,47 @@ const BIAS: i32 = 128;
 const QUAD: u16 = 1 << 15;
 
 impl Polygon {
-    /// The polygon of the parallelepiped under the voxel `top`, moved onto the lattice corners.
+    /// The `outline` in the parallelepiped under the voxel `top`, moved onto the lattice corners.
     pub(super) fn separating(
         top: [i32; 3],
         orthant: Orthant,
         edges: &Edges,
-        corners: Corners,
+        outline: &Outline,
     ) -> Self {
-        let cell = Parallelepiped { top: [0; 3], edges: edges.vectors };
-        let (points, count) = cell.doubled_polygon(corners);
-        let points = points.map(|point| orthant.apply(point).map(|c| c as i32));
-        let is_whole = |k: &usize| points[*k].iter().all(|c| c % 2 == 0);
-        let first = (0..count).filter(is_whole).min_by_key(|&k| points[k]).unwrap_or(0);
-        let edge = |k: usize| sub(points[(first + k) % count], points[first]).map(|c| c as i8);
-        let mut edges = [edge(1), edge(count - 1)];
-        if orthant.is_mirrored() {
-            edges.swap(0, 1);
+        let turn = |k: usize| orthant.apply(edges.vectors[k]);
+        let [a, b, c] = [turn(0), turn(1), turn(2)];
+        // In half voxels from the top.
+        let (mut points, mut least, count) = ([[0; 3]; 4], (i64::MAX, 0), outline.points().len());
+        for (k, &[i, j, l]) in outline.points().iter().enumerate() {
+            let part = |edge, halves: u8| scale(edge, i64::from(halves) - 2);
+            points[k] = add(add(part(a, i), part(b, j)), part(c, l));
+            if (i | j | l) % 2 == 0 {
+                least = least.min((dot(points[k], [1, 1 << 8, 1 << 16]), k));
+            }
         }
+        let first = least.1;
+        let edge = |k: usize| {
+            let [x, y, z] = sub(points[if k < count { k } else { k - count }], points[first]);
+            [x as i8, y as i8, z as i8]
+        };
+        let (next, last) = (edge(first + 1), edge(first + count - 1));
         // Corner `c` is the point `c + ½`, which is σ/2 from the voxel that stands for it.
         let signs = orthant.apply([1; 3]);
-        let [x, y, z] = [0, 1, 2]
-            .map(|k| (top[k] + points[first][k] / 2 - i32::from(signs[k] < 0) + BIAS) as u16);
-        Self { anchor: [z, y, if count == 4 { x | QUAD } else { x }], edges }
+        let corner = |k: usize| {
+            (top[k] + points[first][k] as i32 / 2 - i32::from(signs[k] < 0) + BIAS) as u16
+        };
+        Self {
+            anchor: [corner(2), corner(1), if count == 4 { corner(0) | QUAD } else { corner(0) }],
+            edges: if orthant.is_mirrored() { [last, next] } else { [next, last] },
+        }
+    }
+
+    /// Orders polygons by their anchor's z first.
+    #[inline]
+    pub(super) fn key(&self) -> u128 {
+        let ([z, y, x], [[a, b, c], [d, e, f]]) = (self.anchor, self.edges);
+        let edges = u64::from_le_bytes(bytemuck::cast([a, b, c, d, e, f, 0, 0]));
+        u128::from(u64::from(z) << 32 | u64::from(y) << 16 | u64::from(x)) << 64 | u128::from(edges)
     }
 
     fn anchor(self) -> [i32; 3] {
@@ -88,9 +106,11 @@ impl Polygons {
             list.extract_if(.., |polygon| home(polygon) != tile).collect::<Vec<_>>()
         };
         let mut strays: Vec<_> = lists.par_iter_mut().enumerate().flat_map_iter(leave).collect();
-        strays.par_sort_unstable();
+        strays.par_sort_unstable_by_key(Polygon::key);
         strays.dedup();
-        let is_new = |polygon: &&Polygon| lists[home(polygon)].binary_search(polygon).is_err();
+        let is_new = |polygon: &&Polygon| {
+            lists[home(polygon)].binary_search_by_key(&polygon.key(), Polygon::key).is_err()
+        };
         let chunks = strays.par_chunks(1 << 14);
         let new: Vec<_> = chunks.map(|c| c.iter().filter(is_new).copied().collect()).collect();
         lists.extend(new);

@@ -42,7 +42,13 @@ pub(super) fn longer(vector: Point, strides: i64) -> Option<i64> {
 /// The depths one `offset` behind and ahead of `base`. An end that cannot be seen counts as level.
 #[inline(always)]
 pub(super) fn ends(field: &Field, base: Place, here: u8, offset: Place) -> [u8; 2] {
-    [base - offset, base + offset].map(|place| field.at(place).depth().unwrap_or(here))
+    let depth = |place| field.at(place).depth().unwrap_or(here);
+    [depth(base - offset), depth(base + offset)]
+}
+
+#[inline]
+fn offset(axes: [Place; 3], [x, y, z]: Point) -> Place {
+    dot(axes, [x as Place, y as Place, z as Place])
 }
 
 /// A second opinion for a probe whose rays all ran level.
@@ -58,10 +64,16 @@ impl CloserLook {
     /// Walks down from the outside voxel at `start`, by the edges that keep it nearest.
     pub fn new(field: &Field, start: Place, axes: [Place; 3], edges: &Edges) -> Self {
         let (mut away, mut bases) = ([0; 3], [start; 2]);
+        let rising = &edges.vectors[edges.flat.iter().filter(|&&flat| flat).count()..];
         for _ in 0..=SIGHT {
-            let steps = (0..3).filter(|&k| !edges.flat[k]).map(|k| sub(away, edges.vectors[k]));
-            away = steps.min_by_key(|&away| dot(away, away)).unwrap_or(away);
-            bases = [bases[1], start + dot(axes, away.map(|c| c as Place))];
+            let mut nearest = (i64::MAX, away);
+            for &edge in rising {
+                let next = sub(away, edge);
+                nearest =
+                    if dot(next, next) < nearest.0 { (dot(next, next), next) } else { nearest };
+            }
+            away = nearest.1;
+            bases = [bases[1], start + offset(axes, away)];
             let reached = field.at(bases[1]);
             if reached.is_inside() || !reached.is_known() {
                 break;
@@ -72,7 +84,7 @@ impl CloserLook {
 
     /// The slope of `vector`, adding the number of samples read to `reads`.
     pub fn slope(&self, field: &Field, vector: Point, reads: &mut u64) -> Slope {
-        let offset = dot(self.axes, vector.map(|c| c as Place));
+        let offset = offset(self.axes, vector);
         for strides in std::iter::successors(Some(1), |&strides| longer(vector, strides)) {
             for base in self.bases {
                 let Some(here) = field.at(base).depth() else { continue };

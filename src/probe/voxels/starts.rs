@@ -2,6 +2,7 @@
 //! parallelepiped, and share one probe.
 
 use super::field::{Field, Place};
+use super::graph::Graph;
 use super::orthant::Orthant;
 use super::vertices::{TABLES, Vertices};
 use super::wave::Walker;
@@ -15,28 +16,43 @@ pub(super) struct Start {
     pub outer: Place,
     base: Place,
     pub orthant: Orthant,
+    /// The unit cube under the outside voxel.
+    pub vertices: Vertices,
     /// The two sides of a gap one voxel wide look at the same voxel, but are two surfaces.
     in_gap: bool,
 }
 
 impl Start {
-    /// The probe from the unit cube under the outside voxel, unless that is not separable.
     #[inline]
-    pub fn walker(&self, field: &Field, start: usize) -> Option<Walker> {
-        let [x, y, z] = self.orthant.strides();
-        let cube =
-            [x + y + z, y + z, x + z, z, x + y, y, x].map(|down| field.at(self.outer - down));
-        let inside = (0..7).map(|index| u8::from(cube[index].is_inside()) << index).sum();
-        let vertices = if cube[0].is_known() { TABLES.first(inside) } else { Vertices::LOST };
-        (vertices != Vertices::BROKEN).then_some(Walker {
+    fn new(field: &Field, surfel: Surfel, in_gap: bool, reads: &mut u64) -> Self {
+        let (outer, base) = (field.place(surfel.outer()), field.nearest_counted(surfel.outer()));
+        let facing = in_gap.then_some(surfel.direction());
+        let orthant = Orthant::estimate(field, [outer, base], facing, reads);
+        let [x, y, z] = orthant.strides();
+        let mut inside = 0;
+        for (index, down) in [x + y + z, y + z, x + z, z, x + y, y, x].into_iter().enumerate() {
+            inside |= u8::from(field.at(outer - down).is_inside()) << index;
+        }
+        *reads += 7;
+        let is_known = field.at(outer - x - y - z).is_known();
+        let vertices = if is_known { TABLES.first(inside) } else { Vertices::LOST };
+        Self { outer, base, orthant, vertices, in_gap }
+    }
+
+    /// Where noise leaves the first cube not separable, the edges still find a better normal than
+    /// the surfel's own, so they go on without it.
+    #[inline]
+    pub fn walker(&self, field: &Field, start: usize) -> Walker {
+        let is_rough = self.vertices == Vertices::BROKEN;
+        Walker {
             start: start as u16,
             base: self.base,
-            depth: field.at(self.base).depth()?,
-            strides: [x, y, z],
+            depth: field.at(self.base).depth().unwrap_or(0),
+            strides: self.orthant.strides(),
             top: self.outer,
-            vertices,
-            next: self.orthant.flat.into(),
-        })
+            vertices: if is_rough { Vertices::LOST } else { self.vertices },
+            next: Graph::root(self.orthant.flat, is_rough),
+        }
     }
 }
 
@@ -71,9 +87,7 @@ impl Starts {
             if !in_gap {
                 *recent = index;
             }
-            let (base, facing) = (field.nearest_counted(surfel.outer()), surfel.direction());
-            let orthant = Orthant::estimate(field, [outer, base], in_gap.then_some(facing), reads);
-            self.all.push(Start { outer, base, orthant, in_gap });
+            self.all.push(Start::new(field, *surfel, in_gap, reads));
             index
         }));
     }

@@ -1,5 +1,5 @@
 use super::field::Field;
-use super::knowledge::{Knowledge, Plan};
+use super::knowledge::{FINEST, Knowledge, Plan};
 use super::orthant::Orthant;
 use super::sight::{ROOM, Slope};
 use super::*;
@@ -108,7 +108,7 @@ fn both_sides_of_a_thin_flat_wall_are_exact() {
 #[test]
 fn asking_only_what_is_open_takes_the_steps_of_the_paper() {
     for (normal, &algorithm) in normals(15).zip(Algorithm::ALL.iter().cycle()) {
-        let mut knowledge = Knowledge::new(normal.map(|c| c == 0));
+        let mut knowledge = Knowledge::new(normal.map(|c| c == 0), FINEST);
         let status = loop {
             match knowledge.plan(algorithm) {
                 plan @ (Plan::Ask(asked) | Plan::Look(asked)) => {
@@ -163,7 +163,7 @@ fn ball(roughness: f64) -> BitVolume {
 
 #[test]
 fn normals_of_a_ball_are_close() {
-    for (roughness, limit) in [(0.0, 3.5), (0.6, 8.0)] {
+    for (roughness, limit) in [(0.0, 3.5), (0.6, 9.0)] {
         for &algorithm in Algorithm::ALL {
             let probed =
                 probe(&mut Prober::new(algorithm), &ball(roughness), Border::Closed).probed;
@@ -206,7 +206,7 @@ fn the_orthant_is_wrong_less_than_half_as_often_as_the_papers() {
 fn the_faces_of_an_upright_box_are_flat_up_to_its_edges() {
     let solid = volume([40; 3], |voxel| voxel.iter().all(|c| (10..30).contains(c)));
     for (surfel, probed) in probe_by_default(&solid, Border::Closed).probed {
-        if surfel.voxel().iter().filter(|c| (11..29).contains(c)).count() == 2 {
+        if surfel.voxel().iter().filter(|&c| (11..29).contains(c)).count() == 2 {
             assert_eq!(probed.normal.map(i32::from), surfel.direction().step());
             assert_eq!(probed.status, Status::FlatTwoAxes);
         }

@@ -5,7 +5,7 @@ use super::field::Field;
 use super::graph::{Graph, Link, Node, Stop};
 use super::sight::CloserLook;
 use super::starts::{BATCH, Starts};
-use super::vertices::TABLES;
+use super::vertices::{TABLES, Vertices};
 use super::wave::{WIDTH, Walker, Wave};
 use crate::probe::{Algorithm, Counts, Status};
 use crate::surface::{Sides, Surfel};
@@ -64,15 +64,12 @@ impl Prober {
         for (surfels, out) in surfels.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
             self.starts.find(&self.field, surfels, &mut self.counts.probes);
             self.probe_starts(polygons.as_deref_mut());
-            for ((surfel, &start), out) in surfels.iter().zip(&self.starts.of_surfel).zip(out) {
+            for (&start, out) in self.starts.of_surfel.iter().zip(out) {
                 *out = self.found[usize::from(start)];
-                if out.status == Status::Fallback {
-                    out.normal = surfel.direction().step().map(|c| c as i16);
-                }
             }
         }
         if let Some(polygons) = polygons {
-            polygons.sort_unstable();
+            polygons.sort_unstable_by_key(Polygon::key);
             polygons.dedup();
             polygons.shrink_to_fit();
         }
@@ -80,15 +77,11 @@ impl Prober {
 
     fn probe_starts(&mut self, mut polygons: Option<&mut Vec<Polygon>>) {
         self.graph.trim();
-        self.found.clear();
-        self.found
-            .resize(self.starts.all.len(), Probed { normal: [0; 3], status: Status::Fallback });
+        self.found.resize(self.starts.all.len(), bytemuck::Zeroable::zeroed());
         let (mut wave, mut waiting) = (Wave::new(), 0..self.starts.all.len());
         while !waiting.is_empty() || wave.len > 0 {
             for start in waiting.by_ref().take(WIDTH - wave.len) {
-                if let Some(walker) = self.starts.all[start].walker(&self.field, start) {
-                    wave.push(walker);
-                }
+                wave.push(self.starts.all[start].walker(&self.field, start));
             }
             self.counts.not_above += wave.len as u64;
             self.counts.probes += 4 * wave.len as u64;
@@ -106,7 +99,6 @@ impl Prober {
                 }
             }
         }
-        self.counts.probes += 7 * self.starts.all.len() as u64;
     }
 
     fn advance(&self, wave: &mut Wave) -> u64 {
@@ -152,17 +144,21 @@ impl Prober {
         polygons: Option<&mut Vec<Polygon>>,
     ) {
         let start = self.starts.all[usize::from(walker.start)];
-        let normal = start.orthant.apply(self.graph.normal(node, status)).map(|c| c as i16);
-        let unsure =
-            status.is_complete() && self.field.is_near_border(self.field.voxel(start.outer));
+        let [x, y, z] = start.orthant.apply(self.graph.normal(node, status));
+        let reported = match (start.vertices, status) {
+            (Vertices::BROKEN, Status::FlatTwoAxes) => Status::Fallback,
+            (Vertices::BROKEN, _) => Status::NonSeparable,
+            _ if status.is_complete() && self.field.is_near_border(start.outer) => Status::Border,
+            _ => status,
+        };
         self.found[usize::from(walker.start)] =
-            Probed { normal, status: if unsure { Status::Border } else { status } };
+            Probed { normal: [x as i16, y as i16, z as i16], status: reported };
         if let Some(polygons) = polygons
-            && let Some(corners) = TABLES.corners(walker.vertices)
+            && let Some(outline) = TABLES.outline(walker.vertices)
         {
             let edges = self.graph.edges(node, Stop::End(status));
             let top = self.field.voxel(walker.top);
-            polygons.push(Polygon::separating(top, start.orthant, &edges, corners));
+            polygons.push(Polygon::separating(top, start.orthant, &edges, outline));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The colours of a parallelepiped's vertices in five bits, and what each step does to them.
 
-use crate::probe::corners::Corners;
+use crate::probe::corners::{Corners, Outline};
 use crate::probe::edges::Step;
 use std::sync::LazyLock;
 
@@ -25,7 +25,7 @@ impl Vertices {
 }
 
 pub(super) struct Tables {
-    corners: [Option<Corners>; 32],
+    outlines: [Option<Outline>; 32],
     /// By the bits of the vertices that are inside.
     first: [Vertices; 256],
     /// By step, vertices before it, and the bits of its two new vertices that are inside.
@@ -49,7 +49,7 @@ pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
             .map(|new| before.map_or(Vertices::LOST, |before| number(before.after(step, new))))
     };
     Tables {
-        corners,
+        outlines: corners.map(|corners| corners.map(Corners::outline)),
         first: std::array::from_fn(|inside| number(Corners::new(inside as u8))),
         after: Step::ALL.map(|step| corners.map(|before| outcomes(step, before))),
     }
@@ -62,7 +62,7 @@ impl Tables {
     }
 
     #[inline]
-    pub fn corners(&self, vertices: Vertices) -> Option<Corners> {
-        self.corners[usize::from(vertices.0 % 32)]
+    pub fn outline(&self, vertices: Vertices) -> Option<&Outline> {
+        self.outlines[usize::from(vertices.0 % 32)].as_ref()
     }
 }
