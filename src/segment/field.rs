@@ -3,7 +3,7 @@
 //! Diffusion follows the adjacency, so it never crosses a thin wall. It is done in fixed point,
 //! which makes its bytes the same on every machine.
 
-use crate::lattice::vector::unit;
+use crate::lattice::vector::{dot, unit};
 use crate::surface::{Surface, Surfel, zeroed};
 use crate::{Progress, Result};
 use rayon::prelude::*;
@@ -51,6 +51,11 @@ impl Linked {
         let bits = (0..4).fold(0, |bits, side| bits | u32::from(open[side]) << side);
         Self((number_in_tile as u32) << 4 | bits)
     }
+
+    #[inline]
+    fn number_in_tile(self) -> usize {
+        (self.0 >> 4) as usize
+    }
 }
 
 /// One vector a surfel.
@@ -84,39 +89,58 @@ impl Field {
         }
         Ok(())
     }
+}
 
-    /// Diffuses among the listed surfels of each tile; the others keep their values.
-    pub(super) fn diffuse_among(
-        &mut self,
-        surface: &Surface,
-        tiles: &[Vec<Linked>],
-        steps: usize,
-        progress: &dyn Progress,
-    ) -> Result<()> {
-        let mut next: Vec<Vec<Packed>> = vec![Vec::new(); tiles.len()];
-        for _ in 0..steps {
-            let old = &self.0[..];
-            next.par_iter_mut().zip(tiles).enumerate().for_each(|(tile, (next, listed))| {
-                let first = surface.tile_range(tile).start;
-                next.clear();
-                next.extend(listed.iter().map(|linked| {
-                    let own = first + (linked.0 >> 4) as usize;
-                    let links = surface.neighbours()[own];
-                    old[own].blend(std::array::from_fn(|side| {
-                        let open = linked.0 >> side & 1 == 1;
-                        old[std::hint::select_unpredictable(open, links[side] as usize, own)]
-                    }))
-                }));
+/// The surfels of each tile that take part in a restricted diffusion.
+pub(super) struct Subset<'a> {
+    surface: &'a Surface,
+    /// Each tile's members, and room for their next values.
+    tiles: Vec<(Vec<Linked>, Vec<Packed>)>,
+}
+
+impl<'a> Subset<'a> {
+    pub(super) fn new(surface: &'a Surface, members: impl Fn(usize) -> Vec<Linked> + Sync) -> Self {
+        let tiles = (0..surface.tiling().len()).into_par_iter();
+        Self { surface, tiles: tiles.map(|tile| (members(tile), Vec::new())).collect() }
+    }
+
+    /// Lets go of the members whose value has become shorter than the root of `least`.
+    pub(super) fn keep_longer(&mut self, field: &Field, least: f32) {
+        self.tiles.par_iter_mut().enumerate().for_each(|(tile, (members, _))| {
+            let values = &field.0[self.surface.tile_range(tile)];
+            members.retain(|linked| {
+                let vector = values[linked.number_in_tile()].vector();
+                dot(vector, vector) >= least
             });
-            let values = surface.split_by_tile(&mut self.0);
-            values.into_par_iter().zip(&next).zip(tiles).for_each(|((values, next), listed)| {
-                for (linked, &value) in listed.iter().zip(next) {
-                    values[(linked.0 >> 4) as usize] = value;
-                }
-            });
-            progress.step(0)?;
-        }
-        Ok(())
+        });
+    }
+
+    /// One step of diffusion over the members' open links. All others keep their values.
+    pub(super) fn diffuse(&mut self, field: &mut Field) {
+        let surface = self.surface;
+        self.tiles.par_iter_mut().enumerate().for_each(|(tile, (members, values))| {
+            let (first, old, neighbours) =
+                (surface.tile_range(tile).start, &field.0[..], surface.neighbours());
+            values.clear();
+            values.extend(members.iter().map(|linked| {
+                let own = first + linked.number_in_tile();
+                let links = neighbours[own];
+                let link = |side: usize| {
+                    std::hint::select_unpredictable(
+                        linked.0 >> side & 1 == 1,
+                        links[side] as usize,
+                        own,
+                    )
+                };
+                old[own].blend([old[link(0)], old[link(1)], old[link(2)], old[link(3)]])
+            }));
+        });
+        let tiles = surface.split_by_tile(&mut field.0).into_par_iter().zip(&self.tiles);
+        tiles.for_each(|(field, (members, values))| {
+            for (linked, &value) in members.iter().zip(values) {
+                field[linked.number_in_tile()] = value;
+            }
+        });
     }
 }
 

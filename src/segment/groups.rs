@@ -1,6 +1,6 @@
 //! The surfels of each region, and which regions touch.
 
-use super::NO_REGION;
+use super::{NO_REGION, Patch};
 use crate::Result;
 use crate::surface::{Surface, zeroed};
 use rayon::prelude::*;
@@ -107,6 +107,17 @@ pub(crate) struct Touch {
     pub from: u32,
     pub to: u32,
     pub edges: u32,
+    /// The summed height, over the plane of `from`, of its surfels along those edges.
+    /// Fixed point makes the sum the same in any order.
+    rim: i64,
+}
+
+impl Touch {
+    const RIM_STEPS: f64 = 32.0;
+
+    pub(super) fn rim_height(&self) -> f64 {
+        self.rim as f64 / (Self::RIM_STEPS * f64::from(self.edges))
+    }
 }
 
 /// Which regions touch. Each pair is listed both ways.
@@ -116,17 +127,20 @@ pub(crate) struct Touches {
 }
 
 impl Touches {
-    pub(crate) fn new(surface: &Surface, labels: &[u32], regions: usize) -> Self {
+    pub(super) fn new(surface: &Surface, labels: &[u32], patches: &[Patch]) -> Self {
         let tiles = (0..surface.tiling().len()).into_par_iter();
         let mut pairs: Vec<Touch> =
-            tiles.flat_map_iter(|tile| touches_in_tile(surface, labels, tile)).collect();
+            tiles.flat_map_iter(|tile| touches_in_tile(surface, labels, patches, tile)).collect();
         pairs.par_sort_unstable_by_key(|touch| (touch.from, touch.to));
         pairs.dedup_by(|later, kept| {
             let same = (later.from, later.to) == (kept.from, kept.to);
-            kept.edges += if same { later.edges } else { 0 };
+            if same {
+                kept.edges += later.edges;
+                kept.rim += later.rim;
+            }
             same
         });
-        let starts = starts_of(pairs.iter().map(|touch| touch.from), regions);
+        let starts = starts_of(pairs.iter().map(|touch| touch.from), patches.len());
         Self { pairs, starts }
     }
 
@@ -149,19 +163,23 @@ pub(super) fn labels_round(labels: &[u32], links: [u32; 4], missing: u32) -> [u3
 fn touches_in_tile(
     surface: &Surface,
     labels: &[u32],
+    patches: &[Patch],
     tile: usize,
 ) -> impl Iterator<Item = Touch> + use<> {
-    let range = surface.tile_range(tile);
-    let mut counts: FxHashMap<(u32, u32), u32> = FxHashMap::default();
-    for (&from, &links) in labels[range.clone()].iter().zip(&surface.neighbours()[range]) {
-        let round = labels_round(labels, links, from);
-        if round != [from; 4] {
-            for to in round.into_iter().filter(|&to| from < to && to != NO_REGION) {
-                *counts.entry((from, to)).or_default() += 1;
+    let mut sums: FxHashMap<(u32, u32), (u32, i64)> = FxHashMap::default();
+    for number in surface.tile_range(tile) {
+        let from = labels[number];
+        let round = labels_round(labels, surface.neighbours()[number], from);
+        if round != [from; 4]
+            && let Some(patch) = patches.get(from as usize)
+        {
+            let height = patch.plane.height(surface.faces()[number].centre()).clamp(-4.0, 4.0);
+            for to in round.into_iter().filter(|&to| to != from && to != NO_REGION) {
+                let (edges, rim) = sums.entry((from, to)).or_default();
+                *edges += 1;
+                *rim += (height * Touch::RIM_STEPS) as i64;
             }
         }
     }
-    counts.into_iter().flat_map(|((from, to), edges)| {
-        [Touch { from, to, edges }, Touch { from: to, to: from, edges }]
-    })
+    sums.into_iter().map(|((from, to), (edges, rim))| Touch { from, to, edges, rim })
 }

@@ -115,7 +115,7 @@ pub(crate) fn segment(
     merge::relabel(&mut labels, &numbers);
     let groups = groups.renumbered(&numbers);
 
-    let touches = Touches::new(surface, &labels, patches.len());
+    let touches = Touches::new(surface, &labels, &patches);
     let flat = flatness::flat_faces(&patches, &bends, &touches);
     let region = |(patch, flat): (Patch, bool)| Region {
         plane: patch.plane,
@@ -139,7 +139,7 @@ fn find_patches(
         contest(surface, coarse, (&labels, patches), tolerance, stakes, progress)
     };
     let (mut labels, patches) = grow_all(surface, probes, coarse, tolerance, progress)?;
-    let touches = Touches::new(surface, &labels, patches.len());
+    let touches = Touches::new(surface, &labels, &patches);
     let patches = merge::merge(&mut labels, patches, &touches, tolerance);
     let mut labels = settle(labels, &patches, Stakes::All)?;
 
@@ -147,7 +147,7 @@ fn find_patches(
     let groups = Groups::new(surface, &labels, patches.len())?;
     let (patches, roughness) =
         refit_all(surface, &groups, &patches, |refitter, _, _| refitter.roughness());
-    let touches = Touches::new(surface, &labels, patches.len());
+    let touches = Touches::new(surface, &labels, &patches);
     let (groups, roughness) = (&groups, &roughness[..]);
     dissolve::Dissolver {
         surface,

@@ -1,21 +1,25 @@
 //! The best normals of the surfels that lie on no flat face.
 //!
 //! Each starts from the quadric of its patch, whose size follows the curvature, or from the coarse
-//! normal where the patch is too narrow. Diffusion then blends the patches, but not across creases.
+//! normal where the surface bends too tightly for that. Diffusion then blends them, but not across
+//! creases.
 
 use super::Region;
-use super::field::{Field, Linked, Packed};
+use super::field::{Field, Linked, Packed, Subset};
+use super::quadric::Quadric;
 use super::refit::Bend;
 use crate::lattice::vector::dot;
 use crate::surface::Surface;
 use crate::{Progress, Result};
 use rayon::prelude::*;
 
-/// A patch with a smaller standard deviation across it does not fix a quadric.
-const LEAST_NARROWNESS: f32 = 1.5;
 /// Neighbours whose normals differ by more (25°) lie on two sides of a crease.
 const COS_CREASE: f32 = 0.906;
-const BLENDING_STEPS: usize = 10;
+/// A surfel stops once it has averaged normals that spread this much (11°): early on a thin fibre,
+/// and never on a wide bend. So the radius of smoothing follows the curvature.
+const MOST_SPREAD: f32 = 0.04;
+const ROUNDS: usize = 6;
+const STEPS_A_ROUND: usize = 6;
 
 /// Turns the coarse normals into the best ones.
 pub(super) fn refine_normals(
@@ -30,27 +34,38 @@ pub(super) fn refine_normals(
     starts.for_each(|((value, &surfel), &label)| {
         *value = Packed::new(match bends.get(label as usize) {
             Some(_) if is_flat(label) => regions[label as usize].plane.normal.map(|c| c as f32),
-            Some(bend) if bend.quadric.narrowness >= LEAST_NARROWNESS => {
+            Some(bend) if beats_coarse(&bend.quadric, value.vector()) => {
                 bend.quadric.normal_at(surfel)
             }
             _ => value.direction(surfel),
         });
     });
-    let link_tile = |tile: usize| {
+    let mut curved = Subset::new(surface, |tile| {
         let range = surface.tile_range(tile);
         let link = |number: usize| {
             let own = field.0[number].vector();
-            let open = surface.neighbours()[number].map(|next| {
-                field
-                    .0
-                    .get(next as usize)
-                    .is_some_and(|other| dot(own, other.vector()) >= COS_CREASE)
-            });
+            let is_smooth = |other: &Packed| dot(own, other.vector()) >= COS_CREASE;
+            let open = surface.neighbours()[number]
+                .map(|next| field.0.get(next as usize).is_some_and(is_smooth));
             Linked::new(number - range.start, open)
         };
         range.clone().filter(|&number| !is_flat(labels[number])).map(link).collect()
-    };
-    let curved: Vec<Vec<Linked>> =
-        (0..surface.tiling().len()).into_par_iter().map(link_tile).collect();
-    field.diffuse_among(surface, &curved, BLENDING_STEPS, progress)
+    });
+    for _ in 0..ROUNDS {
+        (0..STEPS_A_ROUND).for_each(|_| curved.diffuse(field));
+        curved.keep_longer(field, 1.0 - MOST_SPREAD);
+        progress.step(0)?;
+    }
+    Ok(())
+}
+
+/// A quadric is the better start on a gentle bend, and next to a crease, which shows as more spread
+/// in the coarse normals than the bend accounts for.
+#[inline]
+fn beats_coarse(quadric: &Quadric, coarse: [f32; 3]) -> bool {
+    // A sphere of radius 60.
+    const GENTLE: f32 = 2.0 / 3600.0;
+    const SPREAD_OF_STAIRS: f32 = 0.012;
+    let (curvature, spread) = (quadric.curvature_squared(), 1.0 - dot(coarse, coarse));
+    quadric.is_sound && (curvature < GENTLE || spread > SPREAD_OF_STAIRS + 3.0 * curvature)
 }

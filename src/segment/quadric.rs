@@ -44,11 +44,18 @@ impl TangentFrame {
 pub(super) struct Quadric {
     frame: TangentFrame,
     coefficients: [f32; 5],
-    /// The standard deviation of the patch in its narrowest direction.
-    pub narrowness: f32,
+    /// Whether the patch is wide and solid enough to fix it: not a sliver, and not a ring.
+    pub is_sound: bool,
 }
 
 impl Quadric {
+    /// The sum of the squares of the principal curvatures.
+    #[inline]
+    pub(super) fn curvature_squared(&self) -> f32 {
+        let [_, _, c, d, e] = self.coefficients;
+        4.0 * (c * c + e * e) + 2.0 * d * d
+    }
+
     #[inline]
     pub(super) fn normal_at(&self, surfel: Surfel) -> [f32; 3] {
         let Sample { u, v, .. } = self.frame.sample(surfel);
@@ -103,9 +110,12 @@ pub(super) fn fit_quadrics(
     coefficients[0] -= along(0) / along(2);
     coefficients[1] -= along(1) / along(2);
     let [uu, uv, vv] = [moments[2][0], moments[1][1], moments[0][2]].map(|sum| sum / count);
-    let narrowness = ((uu + vv) / 2.0 - ((uu - vv) / 2.0).hypot(uv)).max(0.0).sqrt() as f32;
+    let narrowest = (uu + vv) / 2.0 - ((uu - vv).powi(2) / 4.0 + uv * uv).sqrt();
+    let area = count / plane.normal.iter().map(|c| c.abs()).sum::<f64>();
+    let ellipse = 4.0 * std::f64::consts::PI * (uu * vv - uv * uv).max(0.0).sqrt();
+    let is_sound = narrowest >= 2.0 && area >= 0.7 * ellipse;
     let coefficients = coefficients.map(|c| c as f32);
-    (Quadric { frame, coefficients, narrowness }, systematic.sqrt())
+    (Quadric { frame, coefficients, is_sound }, systematic.sqrt())
 }
 
 /// The lower factor of a positive definite matrix.
