@@ -30,7 +30,7 @@ struct Judge<'a> {
 pub(super) fn flat_faces(patches: &[Patch], bends: &[Bend], touches: &Touches) -> Vec<bool> {
     let numbers = (0..patches.len()).into_par_iter();
     let half_width = |number: usize| {
-        let rim: f64 = touches.of(number).iter().map(|touch| f64::from(touch.edges)).sum();
+        let rim: f64 = touches.of(number).iter().map(|touch| rim_length(touch, patches)).sum();
         1.4 * patches[number].moments.count as f64 / rim
     };
     let judge = Judge { patches, touches, half_widths: numbers.clone().map(half_width).collect() };
@@ -48,6 +48,13 @@ pub(super) fn flat_faces(patches: &[Patch], bends: &[Bend], touches: &Touches) -
     curved.iter().map(|&chance| chance < 0.5).collect()
 }
 
+/// The length of a contact, of which little counts when the neighbour is a mere bump of noise.
+fn rim_length(touch: &Touch, patches: &[Patch]) -> f64 {
+    let [own, other] =
+        [touch.from, touch.to].map(|number| patches[number as usize].moments.count as f64);
+    f64::from(touch.edges) * (other / (own / 10.0).min(60.0)).min(1.0).powi(2)
+}
+
 fn bends_plainly(patch: &Patch, bend: &Bend) -> bool {
     // Noise lends each of the three second-order terms a share of 1/count, and it comes in clumps.
     bend.systematic > PLAIN_BEND + 2.5 * bend.excess / (patch.moments.count as f32).sqrt()
@@ -60,7 +67,7 @@ impl Judge<'_> {
             let chance = curved[touch.to as usize];
             let (evidence, turn) = self.rim_evidence(touch, chance);
             // A strip of a cylinder ends at sharp edges too; they say little about its bend.
-            let weight = f64::from(touch.edges) * if turn > 1.0 { 0.3 } else { 1.0 };
+            let weight = rim_length(touch, self.patches) * if turn > 1.0 { 0.3 } else { 1.0 };
             sum += weight * (evidence + company * (2.0 * chance - 1.0));
             weights += weight;
         }
