@@ -25,7 +25,7 @@ pub(in crate::fit) fn annulus(
         .next_power_of_two() as i64;
     let farthest =
         range.as_flattened().iter().fold(cloud.extent(), |most, end| most.max(end.abs()));
-    if scale > (1 << 28) / farthest {
+    if scale > (1 << 27) / farthest {
         return Err(super::too_fine());
     }
     let (extent, thickness) = (cloud.extent() * scale, width.times(scale) + 1);

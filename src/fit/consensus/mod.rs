@@ -4,7 +4,6 @@
 //! Each method finds the most points that one slab of a given axis width holds. Both faces of the
 //! slab count as inside.
 
-mod chart;
 mod exact;
 mod hyperplane;
 mod preimage;

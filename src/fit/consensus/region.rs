@@ -1,11 +1,13 @@
-//! The optimal plane of points in three dimensions, with cheap first tries for nearly flat sets.
+//! The optimal plane of a region's voxels, which lie near one plane whose normal is roughly known.
 
 use super::search::{self, Problem};
-use crate::Progress;
 use crate::fit::Width;
 use crate::fit::blurred::{Goal, Simplex, axes_from};
-use crate::lattice::slab::{Point, Slab, dominant_axis, round_direction};
-use crate::lattice::vector::dot;
+use crate::lattice::slab::{Point, Slab, dominant_axis, round_direction, widen};
+use crate::lattice::vector::{cross, dot, sub};
+
+/// How finely the hint is rounded.
+const HINT_SIZE: i64 = 4096;
 
 /// A plane with its proof: exactly `inliers` points have `lower ≤ normal · point ≤ upper`, and no
 /// plane of the width asked holds more than `upper_bound`.
@@ -30,7 +32,7 @@ pub(crate) struct RegionFitter {
 impl RegionFitter {
     /// A work limit that regions of `points` points seldom reach.
     pub(crate) fn usual_work(points: usize) -> u64 {
-        2_000_000 + 4_000 * points as u64
+        2_000_000 + 2_000 * points as u64
     }
 
     /// The plane of axis width `width` that holds the most of `points`, which must not be empty.
@@ -42,89 +44,94 @@ impl RegionFitter {
         hint: [f64; 3],
         work_limit: u64,
     ) -> RegionPlane {
-        self.fit_watched(points, width, hint, work_limit, &())
-    }
-
-    pub(in crate::fit) fn fit_watched(
-        &mut self,
-        points: &[Point],
-        width: Width,
-        hint: [f64; 3],
-        work_limit: u64,
-        progress: &dyn Progress,
-    ) -> RegionPlane {
-        let first_axis = dominant_axis(hint);
-        let (hinted, extremes) = Slab::around(points, round_direction(hint, 256));
+        let (hinted, extremes) = Slab::around(points, round_direction(hint, HINT_SIZE));
         self.support.clear();
         self.support.extend(extremes);
-        let (mut slab, inliers, upper_bound) =
-            match thinnest(points, &mut self.support, first_axis, width) {
-                Some(slab) => {
-                    // Points on a line leave the plane free to turn, so the hint decides.
-                    let free = slab.range() == 0
-                        && width.covers(hinted.range(), 256)
-                        && is_collinear(points);
-                    (if free { hinted } else { slab }, points.len(), points.len())
+        let all = points.len();
+        let (slab, inliers, upper_bound) =
+            match thinnest(points, &mut self.support, dominant_axis(hint), width) {
+                // Points on a line leave the plane free to turn, so the hint decides.
+                Some(_) if width.covers(hinted.range(), HINT_SIZE) && is_collinear(points) => {
+                    (hinted, all, all)
                 }
-                None => {
-                    let (mut slab, known) = self.first_guess(points, width, hint);
-                    let Self { search, support, members, .. } = self;
-                    let coordinates = points.as_flattened();
-                    let problem = Problem {
-                        coordinates,
-                        dimension: 3,
-                        width,
-                        first_axis,
-                        work_limit,
-                        progress,
-                    };
-                    let upper_bound =
-                        search::search(problem, known, search, &mut |axis, indices| {
-                            members.clear();
-                            members.extend(indices.iter().map(|&index| points[index as usize]));
-                            support.clear();
-                            support.push(members[0]);
-                            thinnest(members, support, axis, width)
-                                .map(|found| slab = found)
-                                .is_some()
-                        });
-                    (
-                        slab,
-                        points.iter().filter(|&&point| slab.contains(point)).count(),
-                        upper_bound,
-                    )
-                }
+                Some(slab) => (slab, all, all),
+                None => self.search(points, width, hint, extremes, work_limit),
             };
-        if dot(slab.normal.map(|component| component as f64), hint) < 0.0 {
-            slab = slab.flipped();
-        }
+        let slab = if dot(slab.normal.map(|component| component as f64), hint) < 0.0 {
+            slab.flipped()
+        } else {
+            slab
+        };
         let Slab { normal, lower, upper } = slab.reduced();
         RegionPlane { normal, lower, upper, inliers, upper_bound }
     }
 
+    fn search(
+        &mut self,
+        points: &[Point],
+        width: Width,
+        hint: [f64; 3],
+        extremes: [Point; 2],
+        work_limit: u64,
+    ) -> (Slab, usize, usize) {
+        let (mut slab, known) = self.first_guess(points, width, hint, extremes[0]);
+        if known + 1 == points.len() {
+            return (slab, known, known);
+        }
+        let Self { search, support, members, .. } = self;
+        let likely_axis = (2 * known >= points.len()).then(|| dominant_axis(hint));
+        let problem = Problem {
+            coordinates: points.as_flattened(),
+            dimension: 3,
+            width,
+            likely_axis,
+            work_limit,
+            progress: &(),
+        };
+        let upper_bound = search::search(problem, known, search, &mut |axis, indices| {
+            members.clear();
+            members.extend(indices.iter().map(|&index| points[index as usize]));
+            support.clear();
+            support.extend(Slab::around(members, slab.normal).1);
+            thinnest(members, support, axis, width).map(|found| slab = found).is_some()
+        });
+        (slab, points.iter().filter(|&&point| slab.contains(point)).count(), upper_bound)
+    }
+
     /// The best of a few normals near the hint. Both faces of a slab count, so simple normals,
     /// which put many lattice points on them, are often optimal.
-    fn first_guess(&mut self, points: &[Point], width: Width, hint: [f64; 3]) -> (Slab, usize) {
+    fn first_guess(
+        &mut self,
+        points: &[Point],
+        width: Width,
+        hint: [f64; 3],
+        lowest: Point,
+    ) -> (Slab, usize) {
         let mut best = (Slab::around(&points[..1], [0, 0, 1]).0, 1);
-        for size in [1, 2, 3, 4, 5, 6, 32] {
-            let (all, _) = Slab::around(points, round_direction(hint, size));
-            if all.range() > 4 * points.len() as i64 + 256 {
-                continue;
-            }
+        let side = points.len().isqrt() as i64;
+        for size in (1..=(side * 2 / 3).clamp(3, 10)).chain((side >= 12).then_some(4 * side)) {
+            // Heights are tallied over a few voxels from the lowest point; the last place takes all others.
+            let normal = round_direction(hint, size);
+            let (first, reach) =
+                (dot(normal, widen(lowest)) - 2 * size, width.times(size).min(64 * size) as usize);
+            let places = reach + 5 * size as usize;
             self.tally.clear();
-            self.tally.resize(all.range() as usize + 1, 0);
+            self.tally.resize(places + 1, 0);
             for &point in points {
-                self.tally[(all.height(point) - all.lower) as usize] += 1;
+                self.tally[((dot(normal, widen(point)) - first) as usize).min(places)] += 1;
             }
-            let reach = width.times(size).min(all.range()) as usize;
             let mut inside: u32 = self.tally[..reach].iter().sum();
-            for (first, last) in (reach..self.tally.len()).enumerate() {
-                inside += self.tally[last];
-                if inside as usize > best.1 {
-                    let lower = all.lower + first as i64;
-                    best = (Slab { lower, upper: lower + reach as i64, ..all }, inside as usize);
-                }
-                inside -= self.tally[first];
+            let mut fullest = 0;
+            for (place, (leaving, entering)) in
+                self.tally.iter().zip(&self.tally[reach..places]).enumerate()
+            {
+                inside += entering;
+                fullest = fullest.max(u64::from(inside) << 32 | place as u64);
+                inside -= leaving;
+            }
+            let (count, lower) = ((fullest >> 32) as usize, first + i64::from(fullest as u32));
+            if count > best.1 {
+                best = (Slab { normal, lower, upper: lower + reach as i64 }, count);
             }
         }
         best
@@ -143,8 +150,6 @@ fn thinnest(
 }
 
 fn is_collinear(points: &[Point]) -> bool {
-    use crate::lattice::slab::widen;
-    use crate::lattice::vector::{cross, sub};
     let mut steps = points.iter().map(|&point| widen(sub(point, points[0])));
     let direction = steps.find(|&step| step != [0; 3]).unwrap_or_default();
     steps.all(|step| cross(step, direction) == [0; 3])

@@ -11,6 +11,9 @@ use crate::{Error, Progress, Result};
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
+/// Points in general position have a tie for every triple, which no memory would hold.
+const MAX_TIES: usize = 100_000;
+
 /// A slope times the width's denominator, as a fraction: below 2⁸² over a positive 2⁴⁰.
 #[derive(Clone, Copy)]
 struct Moment(i128, i64);
@@ -114,7 +117,7 @@ impl Sweep {
                 self.best = inside;
                 self.sets.clear();
             }
-            if inside == self.best && (self.keep_ties || self.sets.is_empty()) {
+            if inside == self.best && self.sets.len() <= if self.keep_ties { MAX_TIES } else { 0 } {
                 let holds = |[enter, leave]: [Moment; 2]| {
                     enter.compare(now).is_le() && now.compare(&leave).is_le()
                 };
@@ -172,6 +175,12 @@ pub(in crate::fit) fn sweep(
             }
             progress.step(1)?;
         }
+    }
+    if sweep.sets.len() > MAX_TIES {
+        let best = sweep.best;
+        return Err(Error::TooLarge(format!(
+            "more than {MAX_TIES} sets of {best} points are optimal: too many to list"
+        )));
     }
     Ok(sweep.sets.into_iter().collect())
 }
