@@ -31,11 +31,16 @@ mod pipeline;
 
 mod cli;
 
+#[cfg(feature = "python")]
+mod python;
+
 pub use cli::run_command_line;
 pub use error::{Error, Result};
 pub use measure::{Contact, Fabric, Orientations, RegionRow, Summary};
 pub use mesh::{Mesh, Triangle};
-pub use pipeline::{Analysis, Destination, Options, Output, Volume, analyze, probe_normals};
+pub use pipeline::{
+    Analysis, Destination, Options, Output, Volume, analyze, best_normals, probe_normals,
+};
 pub use progress::Progress;
 pub use read::points::{DecimalMark, PointFileOptions};
 pub use surface::Border;

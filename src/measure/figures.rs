@@ -2,6 +2,7 @@
 
 /// One region: a row of `regions.csv`. Lengths and areas are physical.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct RegionRow {
     /// Regions are numbered from 0, the one with most surfels first.

@@ -5,6 +5,8 @@ mod fabric;
 mod figures;
 mod region;
 mod summary;
+#[cfg(test)]
+mod tests;
 mod wall;
 
 pub(crate) use contact::contact;
@@ -65,7 +67,9 @@ impl Scene<'_> {
             });
             let mut row = meter.measure(id as u32, region, surfels);
             if let Some(wall) = walls.find(region, members, region.surfels) {
-                (row.opposite, row.thickness) = (Some(wall.opposite), Some(wall.thickness));
+                row.opposite =
+                    self.surface.find(wall.far_side).map(|far| self.segmentation.labels[far]);
+                row.thickness = Some(wall.thickness);
             }
             progress.step(row.surfels).map(|()| row)
         };

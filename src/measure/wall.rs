@@ -13,13 +13,15 @@ const REACH: f64 = 56.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Wall {
-    pub opposite: u32,
+    /// A surfel of the opposite region.
+    pub far_side: Surfel,
     pub thickness: f64,
 }
 
 /// Where a ray left the material, and the physical distance to there.
 #[derive(Clone, Copy)]
 struct Hit {
+    surfel: Surfel,
     region: u32,
     distance: f64,
 }
@@ -55,7 +57,7 @@ impl<'a> WallFinder<'a> {
         }
         self.hits.sort_by_key(|hit| hit.region);
         let most = self.hits.chunk_by(|a, b| a.region == b.region).max_by_key(|hits| hits.len())?;
-        let opposite = most[0].region;
+        let (opposite, far_side) = (most[0].region, most[0].surfel);
         if region.flat && self.scene.segmentation.regions[opposite as usize].flat {
             self.hits.retain(|hit| hit.region == opposite);
         }
@@ -64,7 +66,7 @@ impl<'a> WallFinder<'a> {
         let trimmed = self.hits.len() / 4;
         let middle = &self.hits[trimmed..self.hits.len() - trimmed];
         let thickness = middle.iter().map(|hit| hit.distance).sum::<f64>() / middle.len() as f64;
-        (thickness > 0.0).then_some(Wall { opposite, thickness })
+        (thickness > 0.0).then_some(Wall { far_side, thickness })
     }
 
     fn cast(&self, region: &Region, number: usize, reach: f64) -> Option<Hit> {
@@ -88,7 +90,7 @@ impl<'a> WallFinder<'a> {
         let near = if region.flat { to_plane(region) } else { 0.0 };
         let gap = sub(physical.point(from), physical.point(end.centre()));
         let far = if far.flat { to_plane(far) } else { dot(gap, normal) };
-        Some(Hit { region: label, distance: far - near })
+        Some(Hit { surfel: end, region: label, distance: far - near })
     }
 }
 

@@ -8,6 +8,9 @@ use std::str::FromStr;
 /// Written last, so that a folder which has it is finished.
 pub(super) const RUN_FILE: &str = "run.json";
 
+/// Takes the place of `normals.ply` in a run in blocks.
+pub(super) const INDEX_FILE: &str = "normals.pvtp";
+
 /// One kind of result. It parses from its name in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -115,7 +118,17 @@ impl Destination {
 
     /// Checks that the files can be written, and that `input` is not one of them.
     pub(super) fn prepare(&self, input: Option<&Path>) -> Result<PendingFolder> {
-        let (files, earlier) = (self.files(), self.earlier_files());
+        self.prepare_with(input, None)
+    }
+
+    /// The same with one more file.
+    pub(super) fn prepare_with(
+        &self,
+        input: Option<&Path>,
+        extra: Option<&str>,
+    ) -> Result<PendingFolder> {
+        let files: Vec<String> = extra.map(str::to_owned).into_iter().chain(self.files()).collect();
+        let earlier = self.earlier_files();
         for (input, file) in input
             .iter()
             .flat_map(|input| files.iter().chain(&earlier).map(move |file| (input, file)))
@@ -133,7 +146,8 @@ impl Destination {
             text.and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
         let plain =
             Output::FILES.iter().map(|file| file.0.file()).filter(|file| !file.starts_with("mesh"));
-        let possible = plain.chain(MeshFormat::ALL.iter().copied().map(mesh_file));
+        let possible =
+            plain.chain(MeshFormat::ALL.iter().copied().map(mesh_file)).chain([INDEX_FILE.into()]);
         possible
             .filter(|file| {
                 run["files"].as_array().is_some_and(|files| files.contains(&file.as_str().into()))

@@ -10,10 +10,11 @@ use crate::volume::Physical;
 use crate::volume::grey::Scan;
 use crate::write::{NormalsFormat, PendingFile, SurfelSource, write_normals};
 use crate::{Progress, ReadOptions, Result, SurfelRecord};
+use rayon::prelude::*;
 use std::path::Path;
 
 /// Probes every surfel, and does nothing else: `normal` is the probed one at unit length, and no
-/// surfel has a region. For the best normals, [`analyze`](crate::analyze) the volume.
+/// surfel has a region. See also [`best_normals`].
 pub fn probe_normals(
     volume: &Volume,
     options: &Options,
@@ -34,6 +35,21 @@ pub fn probe_normals(
         },
     )?;
     Ok(pieces.concat())
+}
+
+/// The same surfels as [`Analysis::surfels`](crate::Analysis::surfels), without fitting or measuring
+/// the regions.
+pub fn best_normals(
+    volume: &Volume,
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Vec<SurfelRecord>> {
+    let (scan, mut times) = (&volume.scan, volume.times.clone());
+    let (geometry, _) =
+        Geometry::find(&scan.bits, options.border.into(), options, None, (&mut times, progress))?;
+    let source =
+        BestNormals { geometry: &geometry, physical: Physical::new(&scan.frame), progress };
+    Ok((0..geometry.surface.len()).into_par_iter().map(|number| source.record(number)).collect())
 }
 
 /// Writes the normals of `input`, probed only if `raw`. Returns the volume and its surfel count.

@@ -35,7 +35,15 @@ impl Volume {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        Self::made(None, options, || Input::from_array(array).scan(options, true, progress))
+        Self::from_input(&Input::from_array(array), options, progress)
+    }
+
+    pub(crate) fn from_input(
+        input: &Input,
+        options: &ReadOptions,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        Self::made(None, options, || input.scan(options, true, progress))
     }
 
     /// Digitises a phantom. `noise` is the scanner's, as a share of the contrast; 0 gives none.

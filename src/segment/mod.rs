@@ -18,10 +18,14 @@ mod plane;
 mod quadric;
 mod refit;
 mod sets;
+#[cfg(test)]
+mod tests;
 mod tolerance;
 
 use groups::{Groups, Touches};
 pub(crate) use plane::Plane;
+#[cfg(feature = "python")]
+pub(crate) use {refit::middle_plane, sets::Sets, tolerance::LEAST_REGION};
 
 use crate::fit::Width;
 use crate::probe::Probed;
@@ -40,6 +44,7 @@ pub(crate) const NO_REGION: u32 = u32::MAX;
 
 /// A connected set of surfels whose inside voxels fit a slab no wider than the tolerance.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Region {
     /// Runs between the inside and the outside voxels.
     pub plane: Plane,

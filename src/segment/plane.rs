@@ -5,6 +5,7 @@ use crate::surface::Surfel;
 
 /// The points `p` with `normal · p = offset`, in voxel indices. `normal` is a unit vector.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Plane {
     pub normal: [f64; 3],
     pub offset: f64,

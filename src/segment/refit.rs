@@ -127,3 +127,12 @@ impl Refitter {
         Bend { quadric, systematic: systematic as f32, excess: self.roughness().sqrt() as f32 }
     }
 }
+
+/// The plane in the middle between the inside and outside voxels of `surfels`.
+#[cfg(feature = "python")]
+pub(crate) fn middle_plane(
+    surfels: impl Iterator<Item = Surfel> + Clone,
+    prior: [f64; 3],
+) -> Plane {
+    Refitter::default().refit(surfels, prior).0.plane
+}

@@ -5,7 +5,7 @@ use crate::fit::Width;
 use crate::lattice::vector::dot;
 
 /// Sets of fewer surfels get no region.
-pub(super) const LEAST_REGION: usize = 6;
+pub(crate) const LEAST_REGION: usize = 6;
 
 /// The axis width within which a region's inside voxels must stay; at least 1.
 #[derive(Clone, Copy, Debug)]

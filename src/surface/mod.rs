@@ -35,7 +35,7 @@ impl Surface {
     pub(crate) const MAX_FACES: usize = u32::MAX as usize - 16;
 
     /// What all stages together may need for each face. Extraction refuses to start without it.
-    const ANALYSIS_BYTES: u64 = 80;
+    pub(crate) const ANALYSIS_BYTES: u64 = 80;
 
     pub(crate) fn extract(volume: &BitVolume, sides: Sides) -> Result<Self> {
         let tiling = Tiling::new(volume.shape());

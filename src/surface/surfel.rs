@@ -107,3 +107,20 @@ impl Surfel {
         self.doubled_centre().map(|c| f64::from(c) / 2.0)
     }
 }
+
+/// For blocks, which store surfels in the indices of the whole volume.
+#[cfg(feature = "python")]
+impl Surfel {
+    /// A number with the same order.
+    pub(crate) fn key(self) -> u64 {
+        self.0
+    }
+
+    pub(crate) fn from_key(key: u64) -> Self {
+        Self(key)
+    }
+
+    pub(crate) fn moved(self, offset: [i32; 3]) -> Self {
+        Self::new(add(self.voxel(), offset), self.direction())
+    }
+}

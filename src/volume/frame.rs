@@ -4,6 +4,7 @@ use crate::lattice::vector::{add, cross, dot, length, scale};
 
 /// Calibration: index `p` lies at `origin + Σ p[k] · spacing[k] · axes[k]`.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Frame {
     pub origin: [f64; 3],
     /// Finite and positive.

@@ -62,7 +62,10 @@ pub(super) fn check_free(target: &Path, replace: bool) -> Result<()> {
         Ok(existing) if !existing.is_file() && !existing.is_symlink() => {
             Err(Error::file(target, "exists and is not a plain file"))
         }
-        Ok(_) if !replace => Err(Error::file(target, "exists already; --force replaces it")),
+        Ok(_) if !replace => Err(Error::io(
+            target,
+            io::Error::new(io::ErrorKind::AlreadyExists, "exists already; --force replaces it"),
+        )),
         _ => Ok(()),
     }
 }

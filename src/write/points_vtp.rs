@@ -72,6 +72,7 @@ impl Layout {
 }
 
 /// The index through which ParaView opens several such files as one.
+#[cfg(feature = "python")]
 pub(crate) fn index(files: &[String]) -> String {
     let [points, fields @ ..] = ARRAYS.map(|(attributes, _)| format!("<PDataArray {attributes}/>"));
     let pieces: Vec<String> =

@@ -33,6 +33,7 @@ impl FromStr for Threshold {
 
 /// How a [`Choice`] came about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Method {
     Given,
     Label,
@@ -44,6 +45,7 @@ pub(crate) enum Method {
 /// The rule that was applied: inside is above `value`, or equal to it for a label.
 /// It prints as a phrase such as `value > 97 (Otsu)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Choice {
     pub value: Number,
     pub method: Method,

@@ -1,0 +1,144 @@
+import json
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+import voxplane
+
+
+def test_an_array_gives_the_files_of_the_command(foam, command, tmp_path):
+    command(
+        "analyze", foam.filename, "-o", tmp_path / "cli", "--spacing", "1,2,3", "--width", "3/2"
+    )
+    result = voxplane.analyze(foam, spacing=(1, 2, 3), width=1.5)
+    result.save(tmp_path / "python")
+    for path in (tmp_path / "cli").iterdir():
+        if path.name not in ("run.json", "report.html"):
+            assert path.read_bytes() == (tmp_path / "python" / path.name).read_bytes(), path.name
+    assert result.summary == json.loads((tmp_path / "cli/summary.json").read_text())
+    for name, table in ("regions", result.regions), ("neighbours", result.neighbours):
+        written = pd.read_csv(tmp_path / f"cli/{name}.csv").fillna({"opposite": -1})
+        pd.testing.assert_frame_equal(pd.DataFrame(table), written, check_dtype=False)
+    with pytest.raises(FileExistsError, match="force=True"):
+        result.save(tmp_path / "python")
+
+
+def test_triples_are_x_y_z_and_arrays_z_y_x():
+    volume = np.zeros((20, 30, 40), bool)
+    volume[2:10, 3:15, 4:34] = True
+    result = voxplane.analyze(volume, spacing=(0.5, 2, 3))
+    low, high = np.array([3.5 * 0.5, 2.5 * 2, 1.5 * 3]), np.array([33.5 * 0.5, 14.5 * 2, 9.5 * 3])
+    assert result.summary["shape"] == [40, 30, 20]
+    assert result.summary["spacing"] == [0.5, 2, 3]
+    assert result.summary["area"] == pytest.approx(2 * (15 * 24 + 24 * 24 + 24 * 15))
+    for points in result.centres, result.mesh.vertices:
+        np.testing.assert_allclose([points.min(0), points.max(0)], [low, high], atol=1e-3)
+    on_right = result.centres[:, 0] == high[0]
+    np.testing.assert_allclose(result.normals[on_right], [[1, 0, 0]] * 96, atol=1e-6)
+    right = pd.DataFrame(result.regions).loc[result.region_ids[on_right][0]]
+    np.testing.assert_allclose(
+        list(right[["nx", "cx", "cy", "cz", "thickness"]]), [1, 16.75, 17, 16.5, 15]
+    )
+    cropped = voxplane.normals(volume, crop=(slice(20, None), (0, 30), (0, 20)))
+    assert cropped.centres[:, 0].min() == 20
+
+
+def unaligned(volume):
+    packed = np.zeros(volume.shape, [("pad", "u1"), ("value", "<u2")])
+    packed["value"] = volume
+    return packed["value"]
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        *(lambda v, t=t: v.astype(t) for t in ("i2", ">u2", "u4", "i8", "u8", "f2", ">f4", "g")),
+        np.asfortranarray,
+        lambda v: v[::-1, :, ::-1].copy()[::-1, :, ::-1],
+        lambda v: np.repeat(v, 2, axis=2)[:, :, ::2],
+        unaligned,
+        np.ndarray.tolist,
+    ],
+)
+def test_any_type_and_strides_give_the_same_surface(foam, convert):
+    part = np.array(foam[:12, :20, :30])
+    expected = voxplane.normals(part, threshold=127)
+    found = voxplane.normals(convert(part), threshold=127)
+    assert len(expected.centres) > 200
+    np.testing.assert_array_equal(found.centres, expected.centres)
+    np.testing.assert_array_equal(found.normals, expected.normals)
+
+
+def test_raw_normals_are_the_probed_ones(foam):
+    best, raw = voxplane.analyze(foam).surfels, voxplane.normals(foam, raw=True)
+    np.testing.assert_array_equal(raw.probed, best.probed)
+    unit = raw.probed / np.linalg.norm(raw.probed, axis=1, keepdims=True)
+    np.testing.assert_allclose(raw.normals, unit, atol=1e-6)
+    assert (raw.region_ids == -1).all()
+
+
+def test_an_empty_volume_has_empty_arrays():
+    result = voxplane.analyze(np.zeros((4, 5, 6)))
+    assert result.centres.shape == result.mesh.faces.shape == (0, 3)
+    assert pd.DataFrame(result.regions).shape == (0, 22)
+
+
+@pytest.mark.parametrize(
+    ("volume", "options", "error", "words"),
+    [
+        ("missing.tif", {}, FileNotFoundError, "missing.tif"),
+        (__file__, {}, ValueError, "test_analyze.py"),
+        (np.zeros((2, 2, 2, 2)), {}, ValueError, "shape"),
+        (np.zeros((2, 0, 2)), {}, ValueError, "shape"),
+        (np.zeros((2, 2, 2), complex), {}, TypeError, "complex"),
+        (np.zeros((2, 2, 2)), {"spacing": (1, 2)}, ValueError, "spacing"),
+        (np.zeros((2, 2, 2)), {"spacing": -1}, ValueError, "spacing"),
+        (np.zeros((2, 2, 2)), {"border": "ajar"}, ValueError, "closed"),
+        (np.zeros((2, 2, 2)), {"threads": 0}, ValueError, "threads"),
+        (np.zeros((2, 2, 2)), {"threshold": 1, "label": 2}, ValueError, "not both"),
+        (np.zeros((2, 2, 2)), {"radius": 3}, TypeError, "radius"),
+    ],
+)
+def test_errors_are_ordinary_exceptions(volume, options, error, words):
+    with pytest.raises(error, match=words):
+        voxplane.analyze(volume, **options)
+
+
+def test_other_threads_run_meanwhile(generate):
+    volume, done, turns = generate("foam --size 128"), threading.Event(), 0
+
+    def work():
+        voxplane.analyze(volume, threads=1)
+        done.set()
+
+    threading.Thread(target=work).start()
+    while not done.wait(0.001):
+        turns += 1
+    assert turns > 20
+
+
+def test_ctrl_c_raises_keyboard_interrupt():
+    script = """
+import signal, threading, numpy, voxplane
+signal.signal(signal.SIGINT, signal.default_int_handler)
+volume = numpy.random.default_rng(1).integers(0, 2, (200, 200, 200), "u1")
+threading.Timer(0.3, print, ["working"], {"flush": True}).start()
+try:
+    voxplane.analyze(volume, threads=1)
+except KeyboardInterrupt:
+    print("stopped, and then", voxplane.analyze(numpy.eye(3)).summary["surfels"])
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as run:
+        run.stdout.readline()
+        run.send_signal(signal.SIGINT)
+        assert run.stdout.read() == "stopped, and then 8\n"
+
+
+def test_the_command_keeps_its_exit_statuses(command):
+    assert voxplane.__version__ in command("--version")
+    assert "missing.tif" in command("info", "missing.tif", status=1)
+    command("analyze", status=2)

@@ -1,0 +1,109 @@
+//! Matches a block's parts with those of its neighbours.
+
+use super::Job;
+use super::segment::Parts;
+use super::store::{Items, LINKS, PARTS, SEAM, SURFELS, Stored};
+use crate::Result;
+use crate::segment::NO_REGION;
+use crate::surface::Surfel;
+use crate::volume::Tiling;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// A block, and the number of one of its parts.
+pub(super) type PartName = (usize, u32);
+
+/// An edge between a surfel of a block and one beyond it, as that block sees it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct SeamLink {
+    keys: [u64; 2],
+    part: u32,
+    same_region: u32,
+}
+
+impl SeamLink {
+    pub(super) fn new(surfels: [Surfel; 2], part: u32, same_region: bool) -> Self {
+        Self { keys: surfels.map(Surfel::key), part, same_region: same_region.into() }
+    }
+}
+
+/// Two parts on the two sides of a seam.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Meeting {
+    pub parts: [PartName; 2],
+    pub edges: u64,
+    /// Whether both blocks, each looking across the seam, found them to be one region.
+    pub joined: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Links {
+    /// With the blocks of higher number.
+    pub meetings: Vec<Meeting>,
+    /// For each part, the one on the other side of its wall.
+    pub opposites: Vec<Option<PartName>>,
+}
+
+impl Job {
+    pub(super) fn link_block(&self, block: usize) -> Result<()> {
+        let mut seams: FxHashMap<usize, Vec<SeamLink>> = FxHashMap::default();
+        let mut meetings: BTreeMap<[PartName; 2], (u64, bool)> = BTreeMap::new();
+        for link in self.items(SEAM, block)?.read_all::<SeamLink>()? {
+            let [own, beyond] = link.keys;
+            let other = self.block_of(Surfel::from_key(beyond));
+            if other < block {
+                continue;
+            }
+            if !seams.contains_key(&other) {
+                seams.insert(other, self.items(SEAM, other)?.read_all()?);
+            }
+            if let Ok(found) = seams[&other].binary_search_by_key(&[beyond, own], |link| link.keys)
+            {
+                let back = seams[&other][found];
+                let (edges, joined) =
+                    meetings.entry([(block, link.part), (other, back.part)]).or_default();
+                *edges += 1;
+                *joined |= link.same_region & back.same_region == 1;
+            }
+        }
+        let meetings = meetings
+            .into_iter()
+            .map(|(parts, (edges, joined))| Meeting { parts, edges, joined })
+            .collect();
+
+        let mut files: FxHashMap<usize, Items> = FxHashMap::default();
+        let mut opposites = Vec::new();
+        for part in self.get::<Parts>(PARTS, block)?.parts {
+            let mut opposite = None;
+            if let Some(surfel) = part.wall.map(|(key, _)| Surfel::from_key(key)) {
+                let owner = self.block_of(surfel);
+                if !files.contains_key(&owner) {
+                    files.insert(owner, self.items(SURFELS, owner)?);
+                }
+                opposite = self.part_at(&files[&owner], surfel)?.map(|part| (owner, part));
+            }
+            opposites.push(opposite);
+        }
+        self.put(LINKS, block, &Links { meetings, opposites })
+    }
+
+    /// Searches a block's surfels on disk.
+    fn part_at(&self, surfels: &Items, wanted: Surfel) -> Result<Option<u32>> {
+        const READ_AT_ONCE: usize = 128;
+        let order = |surfel: Surfel| {
+            (Tiling::new(self.shape).index_of(surfel.voxel().map(|c| c as usize)), surfel)
+        };
+        let (mut low, mut high) = (0, surfels.count::<Stored>());
+        while high - low > READ_AT_ONCE {
+            let middle = low.midpoint(high);
+            let is_after =
+                order(surfels.read::<Stored>(middle..middle + 1)?[0].surfel()) > order(wanted);
+            (low, high) = if is_after { (low, middle) } else { (middle, high) };
+        }
+        let found =
+            surfels.read::<Stored>(low..high)?.into_iter().find(|stored| stored.surfel() == wanted);
+        Ok(found.map(|stored| stored.part).filter(|&part| part != NO_REGION))
+    }
+}

@@ -1,0 +1,101 @@
+//! `analyze` and `normals` in one process.
+
+use super::columns::{self, Columns, put, put_triples};
+use super::running::interruptible;
+use super::settings::{Settings, named};
+use super::source::Source;
+use crate::pipeline::best_normals;
+use crate::{Destination, MeshFormat, Result, Triangle, probe_normals};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use std::path::PathBuf;
+
+#[pyclass(frozen, module = "voxplane._native")]
+struct Analysis {
+    result: crate::Analysis,
+    threads: Option<usize>,
+}
+
+#[pymethods]
+impl Analysis {
+    #[new]
+    fn new(py: Python<'_>, source: Source, settings: &str) -> PyResult<Self> {
+        let (Settings { read, options, threads }, source) =
+            (Settings::parse(settings)?, source.detached());
+        let result = interruptible(py, threads, |progress| {
+            crate::analyze(source.volume(&read, progress)?, &options, progress)
+        })?;
+        Ok(Self { result, threads })
+    }
+
+    fn summary(&self) -> String {
+        self.result.summary().to_json()
+    }
+
+    fn regions<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns::regions(py, self.result.regions())
+    }
+
+    fn neighbours<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns::neighbours(py, self.result.contacts())
+    }
+
+    fn surfels<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns::surfels(py, self.result.surfels())
+    }
+
+    fn mesh<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        let split = |face: Triangle| {
+            (face.vertices.map(i64::from), face.region.map_or(-1, u32::cast_signed), face.cap)
+        };
+        let (vertices, (faces, regions, caps)) = interruptible(py, self.threads, |progress| {
+            let mesh = self.result.mesh(progress)?;
+            Ok((mesh.vertices().collect(), mesh.triangles().map(split).collect()))
+        })?;
+        let table = PyDict::new(py);
+        put_triples::<f64>(&table, "vertices", vertices)?;
+        put_triples::<i64>(&table, "faces", faces)?;
+        put::<i32>(&table, "region_ids", regions)?;
+        put::<bool>(&table, "caps", caps)?;
+        Ok(table)
+    }
+
+    fn save(
+        &self,
+        py: Python<'_>,
+        folder: PathBuf,
+        outputs: Option<Vec<String>>,
+        formats: Vec<String>,
+        replace: bool,
+    ) -> PyResult<()> {
+        let format =
+            |text: &String| named("mesh_formats", text, MeshFormat::ALL, MeshFormat::extension);
+        let mesh_formats = formats.iter().map(format).collect::<Result<_>>()?;
+        let mut destination = Destination { mesh_formats, replace, ..Destination::new(folder) };
+        if let Some(names) = outputs {
+            destination.outputs = names.iter().map(|name| name.parse()).collect::<Result<_>>()?;
+        }
+        interruptible(py, self.threads, |progress| self.result.save(&destination, progress))
+    }
+}
+
+#[pyfunction]
+fn normals<'py>(
+    py: Python<'py>,
+    source: Source,
+    settings: &str,
+    raw: bool,
+) -> PyResult<Columns<'py>> {
+    let (Settings { read, options, threads }, source) =
+        (Settings::parse(settings)?, source.detached());
+    let find = if raw { probe_normals } else { best_normals };
+    let records = interruptible(py, threads, |progress| {
+        find(&source.volume(&read, progress)?, &options, progress)
+    })?;
+    columns::surfels(py, records.into_iter())
+}
+
+pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Analysis>()?;
+    module.add_function(wrap_pyfunction!(normals, module)?)
+}

@@ -1,0 +1,81 @@
+//! Tables as dictionaries of NumPy arrays.
+
+use crate::{Contact, RegionRow, SurfelRecord};
+use numpy::{Element, IntoPyArray, PyArrayMethods};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+pub(super) type Columns<'py> = Bound<'py, PyDict>;
+
+pub(super) fn put<T: Element>(table: &Columns, name: &str, values: Vec<T>) -> PyResult<()> {
+    table.set_item(name, values.into_pyarray(table.py()))
+}
+
+pub(super) fn put_triples<T: Element>(
+    table: &Columns,
+    name: &str,
+    values: Vec<[T; 3]>,
+) -> PyResult<()> {
+    let rows = values.len();
+    table.set_item(name, values.into_flattened().into_pyarray(table.py()).reshape([rows, 3])?)
+}
+
+fn column<R, T: Element>(
+    table: &Columns,
+    rows: &[R],
+    name: &str,
+    cell: impl Fn(&R) -> T,
+) -> PyResult<()> {
+    put(table, name, rows.iter().map(cell).collect())
+}
+
+/// The columns of `regions.csv`; a missing `opposite` is −1 and a missing `thickness` NaN.
+pub(super) fn regions<'py>(py: Python<'py>, rows: &[RegionRow]) -> PyResult<Columns<'py>> {
+    let table = PyDict::new(py);
+    let whole = |name: &str, cell: &dyn Fn(&RegionRow) -> i64| column(&table, rows, name, cell);
+    let real = |name: &str, cell: &dyn Fn(&RegionRow) -> f64| column(&table, rows, name, cell);
+    whole("id", &|row| row.id.into())?;
+    whole("surfels", &|row| row.surfels as i64)?;
+    real("area", &|row| row.area)?;
+    (0..3).try_for_each(|k| real(["nx", "ny", "nz"][k], &|row| row.normal[k]))?;
+    (0..3).try_for_each(|k| real(["cx", "cy", "cz"][k], &|row| row.centre[k]))?;
+    column(&table, rows, "flat", |row| row.flat)?;
+    whole("points", &|row| row.points as i64)?;
+    whole("inliers", &|row| row.inliers as i64)?;
+    whole("upper_bound", &|row| row.upper_bound as i64)?;
+    (0..3).try_for_each(|k| whole(["a", "b", "c"][k], &|row| row.slab_normal[k]))?;
+    whole("lower", &|row| row.lower)?;
+    whole("upper", &|row| row.upper)?;
+    real("width", &|row| row.width)?;
+    whole("opposite", &|row| row.opposite.map_or(-1, i64::from))?;
+    real("thickness", &|row| row.thickness.unwrap_or(f64::NAN))?;
+    column(&table, rows, "touches_border", |row| row.touches_border)?;
+    Ok(table)
+}
+
+/// The columns of `neighbours.csv`.
+pub(super) fn neighbours<'py>(py: Python<'py>, rows: &[Contact]) -> PyResult<Columns<'py>> {
+    let table = PyDict::new(py);
+    column(&table, rows, "region", |row| i64::from(row.regions[0]))?;
+    column(&table, rows, "neighbour", |row| i64::from(row.regions[1]))?;
+    column(&table, rows, "edges", |row| row.edges as i64)?;
+    column(&table, rows, "dihedral", |row| row.dihedral)?;
+    Ok(table)
+}
+
+pub(super) fn surfels<'py>(
+    py: Python<'py>,
+    records: impl Iterator<Item = SurfelRecord> + Send,
+) -> PyResult<Columns<'py>> {
+    let split = |record: SurfelRecord| {
+        (record.centre, record.normal, record.probed, record.region, record.status as u8)
+    };
+    let (centres, normals, probed, regions, statuses) = py.detach(|| records.map(split).collect());
+    let table = PyDict::new(py);
+    put_triples::<f32>(&table, "centres", centres)?;
+    put_triples::<f32>(&table, "normals", normals)?;
+    put_triples::<i32>(&table, "probed", probed)?;
+    put::<i32>(&table, "region_ids", regions)?;
+    put::<u8>(&table, "status", statuses)?;
+    Ok(table)
+}
