@@ -1,4 +1,7 @@
 //! Tests that run the real binary, one module a topic.
 
+mod analyze;
 mod fit;
+mod output;
+mod results;
 mod support;
