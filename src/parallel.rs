@@ -1,4 +1,6 @@
 //! Parallel loops with one piece of working memory a thread.
+//!
+//! They all go through one loop of rayon's that is not generic, which keeps the build short.
 
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -27,12 +29,54 @@ pub(crate) fn for_each_in_turn<I: Iterator + Send, S>(
 ) -> Result<()> {
     let queue = Mutex::new(Some(items));
     let next = || queue.lock().ok()?.as_mut()?.next();
-    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(|_| {
+    on_every_thread(&|| {
         let mut memory = None;
-        let mut mine = std::iter::from_fn(next);
-        mine.try_for_each(|item| work(memory.get_or_insert_with(&scratch), item))
-            .inspect_err(|_| drop(queue.lock().map(|mut queue| queue.take())))
+        while let Some(item) = next() {
+            if let Err(error) = work(memory.get_or_insert_with(&scratch), item) {
+                drop(queue.lock().map(|mut queue| queue.take()));
+                return Err(error);
+            }
+        }
+        Ok(())
     })
+}
+
+fn on_every_thread(work: &(dyn Fn() -> Result<()> + Sync)) -> Result<()> {
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(|_| work())
+}
+
+/// [`for_each_in_turn`] for work that needs no memory and cannot fail.
+pub(crate) fn for_each<I: Iterator + Send>(items: I, work: impl Fn(I::Item) + Sync) {
+    let _ = for_each_in_turn(
+        items,
+        || (),
+        |(), item| {
+            work(item);
+            Ok(())
+        },
+    );
+}
+
+/// The results of [`for_each`], in the order of the items.
+pub(crate) fn map<I: ExactSizeIterator + Send, T: Send + Default>(
+    items: I,
+    work: impl Fn(I::Item) -> T + Sync,
+) -> Vec<T> {
+    let mut results = defaults(items.len());
+    for_each(items.zip(&mut results), |(item, result)| *result = work(item));
+    results
+}
+
+/// [`map_in_turn`] for work that needs no memory and cannot fail.
+pub(crate) fn tabulate<T: Send + Default>(
+    count: usize,
+    work: impl Fn(usize) -> T + Sync,
+) -> Vec<T> {
+    map_in_turn(count, || (), |(), index| Ok(work(index))).unwrap_or_default()
+}
+
+fn defaults<T: Default>(count: usize) -> Vec<T> {
+    std::iter::repeat_with(T::default).take(count).collect()
 }
 
 /// `work(0)`, `work(1)` and so on up to `count`, shared out as by [`for_each_in_turn`].
@@ -41,7 +85,7 @@ pub(crate) fn map_in_turn<S, T: Send + Default>(
     scratch: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let mut results: Vec<T> = (0..count).into_par_iter().map(|_| T::default()).collect();
+    let mut results: Vec<T> = defaults(count);
     let (mut rest, mut start) = (&mut results[..], 0);
     // Batches grow from single items, so that many small jobs do not queue for the lock.
     let batches = std::iter::from_fn(|| {

@@ -18,11 +18,11 @@ pub(crate) use summary::{FORMAT_VERSION, VolumeFacts, explain_empty};
 pub(crate) use wall::WallFinder;
 
 use crate::fit::Width;
+use crate::parallel;
 use crate::segment::{Membership, Segmentation};
 use crate::surface::Surface;
 use crate::volume::{BitVolume, Physical};
 use crate::{Progress, Result};
-use rayon::prelude::*;
 
 /// A segmented surface with its volume and calibration.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl Scene<'_> {
             let normals = surfels.map(|(n, &surfel)| (surfel, self.segmentation.normal(n, surfel)));
             AreaTally::of(normals, &self.physical)
         };
-        let tallies: Vec<_> = numbers.clone().into_par_iter().step_by(CHUNK).map(chunk).collect();
+        let tallies = parallel::map(numbers.clone().step_by(CHUNK), chunk);
         tallies.iter().fold(AreaTally::default(), AreaTally::plus)
     }
 
@@ -73,13 +73,17 @@ impl Scene<'_> {
             }
             progress.step(row.surfels).map(|()| row)
         };
-        crate::parallel::map_in_turn(self.segmentation.regions.len(), tools, row)
+        parallel::map_in_turn(self.segmentation.regions.len(), tools, row)
     }
 
     /// The neighbouring regions, each pair once.
     pub(crate) fn contacts(&self, membership: &Membership, rows: &[RegionRow]) -> Vec<Contact> {
         let sides = |id: u32| &rows[id as usize];
-        let pairs = membership.touches.pairs();
-        pairs.map(|touch| contact(sides(touch.from), sides(touch.to), touch.edges.into())).collect()
+        parallel::map(membership.touches.pairs(), |pairs| {
+            pairs
+                .map(|touch| contact(sides(touch.from), sides(touch.to), touch.edges.into()))
+                .collect::<Vec<_>>()
+        })
+        .concat()
     }
 }

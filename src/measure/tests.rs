@@ -71,7 +71,7 @@ fn a_ball_of_uneven_voxels_has_radial_normals_and_its_area() {
 
 #[test]
 fn a_slanted_wall_has_its_thickness_in_physical_units() {
-    let normal = unit([0.3, -0.5, 0.81]).unwrap();
+    let normal = unit([0.3f64, -0.5, 0.81]).unwrap();
     for thickness in [2.6, 4.15, 11.3] {
         let inside = |point| dot(normal, sub(point, [20.0; 3])).abs() <= thickness / 2.0;
         let analysis = sampled([80, 40, 30], [0.5, 1.0, 1.4], Border::Open, inside);

@@ -5,7 +5,7 @@ use super::stopwatch::Stopwatch;
 use super::{Options, Volume};
 use crate::fit::Width;
 use crate::measure::Scene;
-use crate::parallel::for_each_in_turn;
+use crate::parallel::{self, for_each_in_turn};
 use crate::probe::{Algorithm, Polygon, Polygons, Probed, Prober, Status};
 use crate::segment::{Membership, Segmentation, segment};
 use crate::surface::{Sides, Surface, zeroed};
@@ -13,7 +13,6 @@ use crate::volume::{BitVolume, Frame, Physical};
 use crate::{
     Contact, Mesh, Orientations, Progress, RegionRow, Result, Summary, SurfelRecord, mesh,
 };
-use rayon::prelude::*;
 
 /// Takes the separating polygons as soon as they exist, so that they need not be kept.
 pub(super) type PolygonSink<'a> = Option<&'a dyn Fn(Polygons) -> Result<()>>;
@@ -89,10 +88,9 @@ pub(super) fn count_statuses(probes: &[Probed]) -> Vec<u64> {
         probes.iter().for_each(|probe| counts[probe.status as usize] += 1);
         counts
     };
-    probes
-        .par_chunks(1 << 16)
-        .map(count)
-        .reduce(none, |a, b| a.iter().zip(b).map(|(a, b)| a + b).collect())
+    let add =
+        |total: Vec<u64>, counts: &Vec<u64>| total.iter().zip(counts).map(|(a, b)| a + b).collect();
+    parallel::map(probes.chunks(1 << 16), count).iter().fold(none(), add)
 }
 
 /// The normals, regions and measures of one volume.

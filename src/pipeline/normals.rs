@@ -10,7 +10,6 @@ use crate::volume::Physical;
 use crate::volume::grey::Scan;
 use crate::write::{NormalsFormat, PendingFile, SurfelSource, write_normals};
 use crate::{Progress, ReadOptions, Result, SurfelRecord};
-use rayon::prelude::*;
 use std::path::Path;
 
 /// Probes every surfel, and does nothing else: `normal` is the probed one at unit length, and no
@@ -49,7 +48,7 @@ pub fn best_normals(
         Geometry::find(&scan.bits, options.border.into(), options, None, (&mut times, progress))?;
     let source =
         BestNormals { geometry: &geometry, physical: Physical::new(&scan.frame), progress };
-    Ok((0..geometry.surface.len()).into_par_iter().map(|number| source.record(number)).collect())
+    Ok((0..geometry.surface.len()).map(|number| source.record(number)).collect())
 }
 
 /// Writes the normals of `input`, probed only if `raw`. Returns the volume and its surfel count.

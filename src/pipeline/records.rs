@@ -1,13 +1,13 @@
 //! The two sources of per-surfel output: a finished analysis, and probing as it goes.
 
 use super::analysis::Geometry;
+use crate::parallel;
 use crate::probe::{Algorithm, Probed, Prober};
 use crate::surface::{Sides, Surfel, count_tile, extract_tile};
 use crate::volume::{BitVolume, Physical, Tiling};
 use crate::write::SurfelSource;
 use crate::{Progress, Result, SurfelRecord};
 use bytemuck::Zeroable;
-use rayon::prelude::*;
 
 /// `normal` is in index space, of any length.
 #[inline]
@@ -83,7 +83,7 @@ impl<'a> ProbedNormals<'a> {
         let (bits, sides) = (&volume.scan.bits, options.border.into());
         let tiling = Tiling::new(bits.shape());
         let count = |index| count_tile(bits, sides, tiling.tile(index)).surfels;
-        let sizes = (0..tiling.len()).into_par_iter().map(count).collect();
+        let sizes = parallel::map(0..tiling.len(), count);
         let physical = Physical::new(&volume.scan.frame);
         let probing = Self { bits, sides, algorithm: options.algorithm, physical, progress, sizes };
         progress.begin("probing", probing.count());

@@ -6,12 +6,12 @@ use super::stopwatch::Stopwatch;
 use super::volume::read_options_json;
 use super::{Analysis, Destination, Options, Output, Volume};
 use crate::measure::FORMAT_VERSION;
+use crate::parallel;
 use crate::probe::Polygons;
 use crate::report::Report;
 use crate::volume::Frame;
 use crate::write::{self, NormalsFormat, PendingFolder};
 use crate::{Contact, Orientations, Progress, ReadOptions, RegionRow, Result, Summary, memory};
-use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::Path;
@@ -131,21 +131,25 @@ impl Analysis {
         let Self { summary, regions, contacts, orientations, .. } = self;
         let (tables, scan) =
             (Tables { summary, regions, contacts, orientations }, &self.volume.scan);
-        let outputs = [Normals, Labels, Regions, Neighbours, Orientations, Summary].into_par_iter();
-        outputs.filter(|&output| destination.wants(output)).try_for_each(|output| match output {
-            Normals => folder.file(&output.file(), |file| {
-                write::write_normals(file, NormalsFormat::Ply, &self.best_normals(progress))
-            }),
-            Labels => folder.file(&output.file(), |file| {
-                write::write_labels(
-                    file,
-                    &self.geometry.scene(&scan.bits, &scan.frame),
-                    &scan.frame,
-                    progress,
-                )
-            }),
-            _ => tables.write(folder, output),
-        })
+        let outputs = [Normals, Labels, Regions, Neighbours, Orientations, Summary].into_iter();
+        parallel::for_each_in_turn(
+            outputs.filter(|&output| destination.wants(output)),
+            || (),
+            |(), output| match output {
+                Normals => folder.file(&output.file(), |file| {
+                    write::write_normals(file, NormalsFormat::Ply, &self.best_normals(progress))
+                }),
+                Labels => folder.file(&output.file(), |file| {
+                    write::write_labels(
+                        file,
+                        &self.geometry.scene(&scan.bits, &scan.frame),
+                        &scan.frame,
+                        progress,
+                    )
+                }),
+                _ => tables.write(folder, output),
+            },
+        )
     }
 
     /// The meshes, the report and `run.json`.
@@ -169,13 +173,10 @@ impl Analysis {
                 let report = Report { name, scan, summary, regions, orientations, mesh };
                 folder.write(&Output::Report.file(), |out| report.write(out))
             };
-            times.time("write", || {
-                let (meshes, report) = rayon::join(
-                    || formats.par_iter().try_for_each(write_mesh),
-                    || wants_report.then(write_report),
-                );
-                meshes.and(report.unwrap_or(Ok(())))
-            })?;
+            let files = wants_report.then_some(None).into_iter().chain(formats.iter().map(Some));
+            let write =
+                |(): &mut (), format: Option<_>| format.map_or_else(write_report, write_mesh);
+            times.time("write", || parallel::for_each_in_turn(files, || (), write))?;
         }
         progress.step(0)?;
         finish(

@@ -2,11 +2,11 @@
 
 use super::stopwatch::Stopwatch;
 use crate::measure::VolumeFacts;
+use crate::parallel;
 use crate::volume::Scanner;
 use crate::volume::grey::{Input, Scan};
 use crate::{Phantom, Progress, ReadOptions, Result, Threshold, Voxel, read};
 use ndarray::{Array3, ArrayView3};
-use rayon::prelude::*;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -51,11 +51,7 @@ impl Volume {
         let ([x, y, z], scanner) = (phantom.size(), Scanner::new(phantom, noise)?);
         crate::memory::require((x * y * z) as u64, || format!("{x} × {y} × {z} voxels"))?;
         let mut inside = Array3::from_elem((z, y, x), false);
-        let slices = inside
-            .as_slice_mut()
-            .into_par_iter()
-            .flat_map(|all| all.par_chunks_mut(x * y).enumerate());
-        slices.for_each(|(z, slice)| {
+        parallel::for_each(inside.outer_iter_mut().enumerate(), |(z, mut slice)| {
             slice.iter_mut().zip(scanner.slice(z)).for_each(|(voxel, grey)| *voxel = grey > 0.5);
         });
         Self::from_array(inside.view(), &ReadOptions::default(), &())

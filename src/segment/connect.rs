@@ -4,8 +4,8 @@ use super::merge::relabel;
 use super::sets::Sets;
 use super::tolerance::LEAST_REGION;
 use super::{NO_REGION, Patch};
+use crate::parallel;
 use crate::surface::Surface;
-use rayon::prelude::*;
 
 /// A connected part of a patch within one tile.
 #[derive(Clone, Copy, Default)]
@@ -16,25 +16,22 @@ struct Part {
 
 /// Relabels so that every patch is connected. A part keeps the plane of the patch it came from.
 pub(super) fn connect(surface: &Surface, labels: &mut [u32], patches: &[Patch]) -> Vec<Patch> {
-    let tiles = surface.split_by_tile(labels).into_par_iter().enumerate();
-    let (parts, seams): (Vec<_>, Vec<_>) =
-        tiles.map(|(tile, labels)| split_tile(surface, tile, labels)).unzip();
+    let tiles = surface.split_by_tile(labels).into_iter().enumerate();
+    let split = parallel::map(tiles, |(tile, labels)| split_tile(surface, tile, labels));
+    let (parts, seams): (Vec<_>, Vec<_>) = split.into_iter().unzip();
     let parts = super::number_across_tiles(surface, labels, parts);
 
     let part_of = |surfel: u32| labels[surfel as usize];
     let patch_of = |part: u32| parts.get(part as usize).map(|part| part.patch);
-    let joins: Vec<[u32; 2]> = seams
-        .into_par_iter()
-        .flat_map_iter(|links| {
-            let mut joins: Vec<_> = links.into_iter().map(|link| link.map(part_of)).collect();
-            joins.retain(|&[a, b]| patch_of(a) == patch_of(b));
-            joins.sort_unstable();
-            joins.dedup();
-            joins
-        })
-        .collect();
+    let joins = parallel::map(seams.into_iter(), |links| {
+        let mut joins: Vec<_> = links.into_iter().map(|link| link.map(part_of)).collect();
+        joins.retain(|&[a, b]| patch_of(a) == patch_of(b));
+        joins.sort_unstable();
+        joins.dedup();
+        joins
+    });
     let mut sets = Sets::singletons(parts.len());
-    for [a, b] in joins {
+    for [a, b] in joins.into_iter().flatten() {
         sets.join(a, b);
     }
     let (mut numbers, count) = sets.into_numbers();

@@ -6,9 +6,9 @@ use super::plane::Straddle;
 use super::tolerance::{Slab, Tolerance};
 use super::{NO_REGION, Patch, Plane};
 use crate::lattice::vector::dot;
+use crate::parallel;
 use crate::surface::{Surface, Surfel, zeroed};
 use crate::{Progress, Result};
-use rayon::prelude::*;
 
 /// Which surfels may change their label.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +20,7 @@ pub(super) enum Stakes {
 }
 
 /// What a contest needs to know of a patch.
+#[derive(Default)]
 pub(super) struct Claimant {
     plane: Plane,
     centre: [f64; 3],
@@ -63,9 +64,9 @@ impl Claim<'_> {
         if (own - other).abs() > VETO {
             return own < other;
         }
-        self.is_on_own_side_of_edge(holder).unwrap_or_else(|| {
-            own * own - VOTE * (self.votes as f64) < other * other - VOTE * (holder.votes as f64)
-        })
+        let cost = |excess: f64, votes: usize| excess * excess - VOTE * votes as f64;
+        self.is_on_own_side_of_edge(holder)
+            .unwrap_or(cost(own, self.votes) < cost(other, holder.votes))
     }
 
     /// Where the line in which two planes meet runs between their patches, it is their edge.
@@ -105,14 +106,19 @@ pub(super) fn contest(
     stakes: Stakes,
     progress: &dyn Progress,
 ) -> Result<Vec<u32>> {
-    let claimants = patches.par_iter().map(|patch| Claimant::new(patch, tolerance)).collect();
+    let claimants =
+        parallel::tabulate(patches.len(), |patch| Claimant::new(&patches[patch], tolerance));
     let contest = Contest { surface, coarse, claimants, before: labels, stakes };
     let mut after = zeroed::<u32>(labels.len())?;
-    let tiles = surface.split_by_tile(&mut after).into_par_iter().enumerate();
-    tiles.try_for_each(|(tile, labels)| {
-        contest.settle_tile(tile, labels);
-        progress.step(1)
-    })?;
+    let tiles = surface.split_by_tile(&mut after).into_iter().enumerate();
+    parallel::for_each_in_turn(
+        tiles,
+        || (),
+        |(), (tile, labels)| {
+            contest.settle_tile(tile, labels);
+            progress.step(1)
+        },
+    )?;
     Ok(after)
 }
 

@@ -6,17 +6,17 @@ use super::field::Field;
 use super::groups::{Groups, Touches};
 use super::tolerance::Tolerance;
 use super::{NO_REGION, Patch};
+use crate::parallel;
 use crate::surface::Surface;
-use rayon::prelude::*;
 
 pub(super) struct Dissolver<'a> {
     pub surface: &'a Surface,
     pub coarse: &'a Field,
-    pub groups: &'a Groups,
+    pub groups: Groups,
     pub touches: &'a Touches,
     pub patches: &'a [Patch],
     /// The mean squared excess of each patch.
-    pub roughness: &'a [f64],
+    pub roughness: Vec<f64>,
     pub tolerance: Tolerance,
 }
 
@@ -25,15 +25,14 @@ const MOST_HEIRS: usize = 8;
 
 impl Dissolver<'_> {
     /// Frees the surfels of the needless patches, for their neighbours to contest.
-    pub(super) fn dissolve(&self, labels: &mut [u32]) {
-        let patches = (0..self.patches.len()).into_par_iter();
-        let needless: Vec<bool> =
-            patches.clone().map(|patch| self.is_needless(patch, |_| true)).collect();
+    pub(super) fn dissolve(self, labels: &mut [u32]) {
+        let needless =
+            parallel::tabulate(self.patches.len(), |patch| self.is_needless(patch, |_| true));
         // A patch cannot be left to one that goes as well.
         let goes =
             |patch: usize| needless[patch] && self.is_needless(patch, |heir| !needless[heir]);
-        let numbers: Vec<u32> =
-            patches.map(|patch| if goes(patch) { NO_REGION } else { patch as u32 }).collect();
+        let number = |patch| if goes(patch) { NO_REGION } else { patch as u32 };
+        let numbers = parallel::tabulate(needless.len(), number);
         super::merge::relabel(labels, &numbers);
     }
 

@@ -4,9 +4,9 @@
 //! which makes its bytes the same on every machine.
 
 use crate::lattice::vector::{dot, unit};
+use crate::parallel;
 use crate::surface::{Surface, Surfel, zeroed};
 use crate::{Progress, Result};
-use rayon::prelude::*;
 
 /// Three numbers in −1..=1, of 17 bits each, in lanes of 21 bits: sixteen of them can be summed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
@@ -14,6 +14,8 @@ pub(super) struct Packed(u64);
 
 const ONE: f32 = 65_535.0;
 const LANES: u64 = 1 | 1 << 21 | 1 << 42;
+/// Surfels in one piece of work that is the same for each.
+const CHUNK: usize = 1 << 13;
 const LANE: u64 = (1 << 17) - 1;
 
 impl Packed {
@@ -66,6 +68,15 @@ impl Field {
         zeroed(surface.len()).map(Self)
     }
 
+    /// Replaces each vector by what `next` makes of it and its surfel's number.
+    pub(super) fn update(&mut self, next: impl Fn(usize, Packed) -> [f32; 3] + Sync) {
+        parallel::for_each(self.0.chunks_mut(CHUNK).enumerate(), |(chunk, values)| {
+            for (number, value) in (chunk * CHUNK..).zip(values) {
+                *value = Packed::new(next(number, *value));
+            }
+        });
+    }
+
     /// Diffuses over the whole surface. `spare` is overwritten.
     pub(super) fn diffuse(
         &mut self,
@@ -74,12 +85,14 @@ impl Field {
         steps: usize,
         progress: &dyn Progress,
     ) -> Result<()> {
-        const CHUNK: usize = 1 << 13;
         for _ in 0..steps {
             let old = &self.0[..];
-            let links = surface.neighbours().par_chunks(CHUNK);
-            let chunks = spare.0.par_chunks_mut(CHUNK).zip(old.par_chunks(CHUNK)).zip(links);
-            chunks.for_each(|((new, own), links)| {
+            let chunks = spare
+                .0
+                .chunks_mut(CHUNK)
+                .zip(old.chunks(CHUNK))
+                .zip(surface.neighbours().chunks(CHUNK));
+            parallel::for_each(chunks, |((new, own), links)| {
                 for ((new, own), links) in new.iter_mut().zip(own).zip(links) {
                     *new = own.blend(links.map(|next| *old.get(next as usize).unwrap_or(own)));
                 }
@@ -100,47 +113,58 @@ pub(super) struct Subset<'a> {
 
 impl<'a> Subset<'a> {
     pub(super) fn new(surface: &'a Surface, members: impl Fn(usize) -> Vec<Linked> + Sync) -> Self {
-        let tiles = (0..surface.tiling().len()).into_par_iter();
-        Self { surface, tiles: tiles.map(|tile| (members(tile), Vec::new())).collect() }
+        Self {
+            surface,
+            tiles: parallel::map(0..surface.tiling().len(), |tile| (members(tile), Vec::new())),
+        }
     }
 
     /// Lets go of the members whose value has become shorter than the root of `least`.
     pub(super) fn keep_longer(&mut self, field: &Field, least: f32) {
-        self.tiles.par_iter_mut().enumerate().for_each(|(tile, (members, _))| {
-            let values = &field.0[self.surface.tile_range(tile)];
-            members.retain(|linked| {
-                let vector = values[linked.number_in_tile()].vector();
-                dot(vector, vector) >= least
-            });
-        });
+        parallel::for_each(
+            self.tiles.iter_mut().enumerate().filter(|(_, tile)| !tile.0.is_empty()),
+            |(tile, (members, _))| {
+                let values = &field.0[self.surface.tile_range(tile)];
+                members.retain(|linked| {
+                    let vector = values[linked.number_in_tile()].vector();
+                    dot(vector, vector) >= least
+                });
+            },
+        );
     }
 
     /// One step of diffusion over the members' open links. All others keep their values.
     pub(super) fn diffuse(&mut self, field: &mut Field) {
         let surface = self.surface;
-        self.tiles.par_iter_mut().enumerate().for_each(|(tile, (members, values))| {
-            let (first, old, neighbours) =
-                (surface.tile_range(tile).start, &field.0[..], surface.neighbours());
-            values.clear();
-            values.extend(members.iter().map(|linked| {
-                let own = first + linked.number_in_tile();
-                let links = neighbours[own];
-                let link = |side: usize| {
-                    std::hint::select_unpredictable(
-                        linked.0 >> side & 1 == 1,
-                        links[side] as usize,
-                        own,
-                    )
-                };
-                old[own].blend([old[link(0)], old[link(1)], old[link(2)], old[link(3)]])
-            }));
-        });
-        let tiles = surface.split_by_tile(&mut field.0).into_par_iter().zip(&self.tiles);
-        tiles.for_each(|(field, (members, values))| {
-            for (linked, &value) in members.iter().zip(values) {
-                field[linked.number_in_tile()] = value;
-            }
-        });
+        parallel::for_each(
+            self.tiles.iter_mut().enumerate().filter(|(_, tile)| !tile.0.is_empty()),
+            |(tile, (members, values))| {
+                let (first, old, neighbours) =
+                    (surface.tile_range(tile).start, &field.0[..], surface.neighbours());
+                values.clear();
+                values.extend(members.iter().map(|linked| {
+                    let own = first + linked.number_in_tile();
+                    let links = neighbours[own];
+                    let link = |side: usize| {
+                        std::hint::select_unpredictable(
+                            linked.0 >> side & 1 == 1,
+                            links[side] as usize,
+                            own,
+                        )
+                    };
+                    old[own].blend([old[link(0)], old[link(1)], old[link(2)], old[link(3)]])
+                }));
+            },
+        );
+        let tiles = surface.split_by_tile(&mut field.0).into_iter().zip(&self.tiles);
+        parallel::for_each(
+            tiles.filter(|(_, tile)| !tile.0.is_empty()),
+            |(field, (members, values))| {
+                for (linked, &value) in members.iter().zip(values) {
+                    field[linked.number_in_tile()] = value;
+                }
+            },
+        );
     }
 }
 
@@ -150,13 +174,10 @@ pub(super) fn coarse_normals(surface: &Surface, progress: &dyn Progress) -> Resu
     const STEPS_TO_HIDE_STAIRS: usize = 5;
     const STEPS_TO_COMPARE: usize = 3;
     let (mut field, mut spare) = (Field::new(surface)?, Field::new(surface)?);
-    let set = |field: &mut Field, value: fn(Packed, Surfel) -> [f32; 3]| {
-        let pairs = field.0.par_iter_mut().zip(surface.surfels()).with_min_len(1 << 12);
-        pairs.for_each(|(packed, &surfel)| *packed = Packed::new(value(*packed, surfel)));
-    };
-    set(&mut field, |_, surfel| surfel.direction().step().map(|c| c as f32));
+    let surfels = surface.surfels();
+    field.update(|number, _| surfels[number].direction().vector().map(|c| c as f32));
     field.diffuse(&mut spare, surface, STEPS_TO_HIDE_STAIRS, progress)?;
-    set(&mut field, Packed::direction);
+    field.update(|number, value| value.direction(surfels[number]));
     field.diffuse(&mut spare, surface, STEPS_TO_COMPARE, progress)?;
     Ok(field)
 }

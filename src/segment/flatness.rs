@@ -9,7 +9,7 @@ use super::Patch;
 use super::groups::{Touch, Touches};
 use super::refit::Bend;
 use crate::lattice::vector::{dot, length, scale, sub, unit};
-use rayon::prelude::*;
+use crate::parallel;
 
 /// Evidence is a logarithm of the odds that a patch is curved. Without any, smoothing a flat face
 /// harms its normals less than flattening a curved one.
@@ -28,12 +28,12 @@ struct Judge<'a> {
 }
 
 pub(super) fn flat_faces(patches: &[Patch], bends: &[Bend], touches: &Touches) -> Vec<bool> {
-    let numbers = (0..patches.len()).into_par_iter();
     let half_width = |number: usize| {
         let rim: f64 = touches.of(number).iter().map(|touch| rim_length(touch, patches)).sum();
         1.4 * patches[number].moments.count as f64 / rim
     };
-    let judge = Judge { patches, touches, half_widths: numbers.clone().map(half_width).collect() };
+    let judge =
+        Judge { patches, touches, half_widths: parallel::tabulate(patches.len(), half_width) };
     let mut curved = vec![1.0; patches.len()];
     for round in 0..ROUNDS {
         let chance = |number: usize| {
@@ -43,7 +43,7 @@ pub(super) fn flat_faces(patches: &[Patch], bends: &[Bend], touches: &Touches) -
             let evidence = judge.evidence(number, &curved, if round == 0 { 0.0 } else { COMPANY });
             (0.5 + evidence / 5.0).clamp(0.0, 1.0)
         };
-        curved = numbers.clone().map(chance).collect();
+        curved = parallel::tabulate(patches.len(), chance);
     }
     curved.iter().map(|&chance| chance < 0.5).collect()
 }

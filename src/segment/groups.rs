@@ -2,6 +2,7 @@
 
 use super::{NO_REGION, Patch};
 use crate::Result;
+use crate::parallel;
 use crate::surface::{Surface, zeroed};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -26,14 +27,14 @@ pub(crate) struct Groups {
 impl Groups {
     pub(crate) fn new(surface: &Surface, labels: &[u32], regions: usize) -> Result<Self> {
         let mut members = zeroed::<u32>(surface.len())?;
-        let tiles = surface.split_by_tile(&mut members).into_par_iter().enumerate();
-        let runs = tiles
-            .flat_map_iter(|(tile, members)| {
+        let runs = parallel::map(
+            surface.split_by_tile(&mut members).into_iter().enumerate(),
+            |(tile, members)| {
                 let range = surface.tile_range(tile);
                 sort_tile(range.start as u32, &labels[range], members)
-            })
-            .filter(|run| run.region != NO_REGION)
-            .collect();
+            },
+        );
+        let runs = runs.into_iter().flatten().filter(|run| run.region != NO_REGION).collect();
         Ok(Self::of_runs(members, runs, regions))
     }
 
@@ -45,7 +46,7 @@ impl Groups {
 
     /// The same groups, with region `r` called `numbers[r]`.
     pub(super) fn renumbered(mut self, numbers: &[u32]) -> Self {
-        self.runs.par_iter_mut().for_each(|run| run.region = numbers[run.region as usize]);
+        self.runs.iter_mut().for_each(|run| run.region = numbers[run.region as usize]);
         Self::of_runs(self.members, self.runs, numbers.len())
     }
 
@@ -128,9 +129,8 @@ pub(crate) struct Touches {
 
 impl Touches {
     pub(super) fn new(surface: &Surface, labels: &[u32], patches: &[Patch]) -> Self {
-        let tiles = (0..surface.tiling().len()).into_par_iter();
-        let mut pairs: Vec<Touch> =
-            tiles.flat_map_iter(|tile| touches_in_tile(surface, labels, patches, tile)).collect();
+        let of_tile = |tile| touches_in_tile(surface, labels, patches, tile);
+        let mut pairs = parallel::map(0..surface.tiling().len(), of_tile).concat();
         pairs.par_sort_unstable_by_key(|touch| (touch.from, touch.to));
         pairs.dedup_by(|later, kept| {
             let same = (later.from, later.to) == (kept.from, kept.to);
@@ -148,9 +148,11 @@ impl Touches {
         &self.pairs[self.starts[region] as usize..self.starts[region + 1] as usize]
     }
 
-    /// Each pair once, the lower number first.
-    pub(crate) fn pairs(&self) -> impl ParallelIterator<Item = &Touch> {
-        self.pairs.par_iter().filter(|touch| touch.from < touch.to)
+    /// Each pair once, the lower number first, in pieces for parallel work.
+    pub(crate) fn pairs(
+        &self,
+    ) -> impl ExactSizeIterator<Item = impl Iterator<Item = &Touch>> + Send {
+        self.pairs.chunks(512).map(|pairs| pairs.iter().filter(|touch| touch.from < touch.to))
     }
 }
 
@@ -165,7 +167,7 @@ fn touches_in_tile(
     labels: &[u32],
     patches: &[Patch],
     tile: usize,
-) -> impl Iterator<Item = Touch> + use<> {
+) -> Vec<Touch> {
     let mut sums: FxHashMap<(u32, u32), (u32, i64)> = FxHashMap::default();
     for number in surface.tile_range(tile) {
         let from = labels[number];
@@ -181,5 +183,5 @@ fn touches_in_tile(
             }
         }
     }
-    sums.into_iter().map(|((from, to), (edges, rim))| Touch { from, to, edges, rim })
+    sums.into_iter().map(|((from, to), (edges, rim))| Touch { from, to, edges, rim }).collect()
 }

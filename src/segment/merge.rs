@@ -1,29 +1,32 @@
 //! Joins neighbouring patches that one plane fits about as well as two, across tile seams too.
 
-use super::groups::Touches;
+use super::groups::{Touch, Touches};
 use super::sets::Sets;
 use super::tolerance::Tolerance;
 use super::{NO_REGION, Patch, Plane};
 use crate::lattice::vector::{add, dot, scale};
+use crate::parallel;
 use rayon::prelude::*;
 
 /// Joins patches, the best matches first, and renumbers `labels`.
 pub(super) fn merge(
     labels: &mut [u32],
     mut patches: Vec<Patch>,
-    touches: &Touches,
+    touches: Touches,
     tolerance: Tolerance,
 ) -> Vec<Patch> {
     let limit = (0.3 * tolerance.growing_slack()).powi(2) + 0.002;
-    let mut candidates: Vec<(f64, u32, u32)> = touches
-        .pairs()
-        .filter_map(|touch| {
-            let (_, cost) = union(&patches[touch.from as usize], &patches[touch.to as usize])?;
-            // A near miss may pass once its two sides have grown by other joins.
-            (cost <= 4.0 * limit).then_some((cost, touch.from, touch.to))
-        })
-        .collect();
-    candidates.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+    let candidate = |touch: &Touch| {
+        let (_, cost) = union(&patches[touch.from as usize], &patches[touch.to as usize])?;
+        // A near miss may pass once its two sides have grown by other joins.
+        // The bits of positive floats sort as the floats do.
+        (cost <= 4.0 * limit).then_some(((cost + 1.0).max(0.0).to_bits(), touch.from, touch.to))
+    };
+    let mut candidates =
+        parallel::map(touches.pairs(), |pairs| pairs.filter_map(candidate).collect::<Vec<_>>())
+            .concat();
+    drop(touches);
+    candidates.par_sort_unstable();
     let mut sets = Sets::singletons(patches.len());
     for (_, a, b) in candidates {
         let (a, b) = (sets.find(a), sets.find(b));
@@ -44,7 +47,7 @@ pub(super) fn merge(
 }
 
 pub(super) fn relabel(labels: &mut [u32], numbers: &[u32]) {
-    labels.par_chunks_mut(1 << 14).for_each(|labels| {
+    parallel::for_each(labels.chunks_mut(1 << 14), |labels| {
         for label in labels {
             *label = *numbers.get(*label as usize).unwrap_or(&NO_REGION);
         }

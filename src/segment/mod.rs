@@ -28,6 +28,7 @@ pub(crate) use plane::Plane;
 pub(crate) use {refit::middle_plane, sets::Sets, tolerance::LEAST_REGION};
 
 use crate::fit::Width;
+use crate::parallel;
 use crate::probe::Probed;
 use crate::surface::{Surface, Surfel, zeroed};
 use crate::{Progress, Result};
@@ -85,7 +86,7 @@ impl Segmentation {
 }
 
 /// A region in the making.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Patch {
     moments: Moments,
     plane: Plane,
@@ -104,32 +105,39 @@ pub(crate) fn segment(
     let mut field = field::coarse_normals(surface, progress)?;
     let (mut labels, patches) = find_patches(surface, probes, &field, tolerance, progress)?;
 
-    let groups = Groups::new(surface, &labels, patches.len())?;
-    let fitted = refit_all(surface, &groups, &patches, |refitter, patch, frame| {
-        refitter.bend(frame, &patch.plane)
-    });
-    let mut order: Vec<u32> = (0..patches.len() as u32).collect();
-    order.par_sort_by_key(|&number| std::cmp::Reverse(groups.size(number as usize)));
-    let (patches, bends): (Vec<_>, Vec<_>) = order
-        .par_iter()
-        .map(|&number| (fitted.0[number as usize], fitted.1[number as usize]))
-        .unzip();
-    drop(fitted);
-    let mut numbers = vec![0; order.len()];
-    (0..).zip(order).for_each(|(new, old)| numbers[old as usize] = new);
-    merge::relabel(&mut labels, &numbers);
-    let groups = groups.renumbered(&numbers);
-
+    let (groups, normals) = number_by_size(surface, &mut labels, patches)?;
+    let bend = |refitter: &Refitter, patch: &Patch, frame| refitter.bend(frame, &patch.plane);
+    let (patches, bends) = refit_all(surface, &groups, &normals, bend, progress)?;
     let touches = Touches::new(surface, &labels, &patches);
     let flat = flatness::flat_faces(&patches, &bends, &touches);
-    let region = |(patch, flat): (Patch, bool)| Region {
+    let region = |(patch, flat): (&Patch, bool)| Region {
         plane: patch.plane,
         flat,
         surfels: patch.moments.count,
     };
-    let regions: Vec<Region> = patches.into_par_iter().zip(flat).map(region).collect();
+    let regions: Vec<Region> = patches.iter().zip(flat).map(region).collect();
+    drop(patches);
     normals::refine_normals(surface, &mut field, &labels, (&regions, &bends), progress)?;
     Ok((Segmentation { labels, regions, normals: field }, Membership { groups, touches }))
+}
+
+/// Renumbers the patches from the largest down, and returns their surfels and normals.
+fn number_by_size(
+    surface: &Surface,
+    labels: &mut [u32],
+    patches: Vec<Patch>,
+) -> Result<(Groups, Vec<[f64; 3]>)> {
+    let groups = Groups::new(surface, labels, patches.len())?;
+    let mut order =
+        parallel::tabulate(patches.len(), |old| (u32::MAX - groups.size(old) as u32, old));
+    order.par_sort_unstable();
+    let mut numbers = vec![0; order.len()];
+    (0..).zip(&order).for_each(|(new, &(_, old))| numbers[old] = new);
+    merge::relabel(labels, &numbers);
+    Ok((
+        groups.renumbered(&numbers),
+        order.iter().map(|&(_, old)| patches[old].plane.normal).collect(),
+    ))
 }
 
 /// The final labels, with the planes whose slabs hold them.
@@ -145,16 +153,17 @@ fn find_patches(
     };
     let (mut labels, patches) = grow_all(surface, probes, coarse, tolerance, progress)?;
     let touches = Touches::new(surface, &labels, &patches);
-    let patches = merge::merge(&mut labels, patches, &touches, tolerance);
+    let patches = merge::merge(&mut labels, patches, touches, tolerance);
     let mut labels = settle(labels, &patches, Stakes::All)?;
 
     // With clean boundaries the planes are good enough to show which patches are not needed.
     let groups = Groups::new(surface, &labels, patches.len())?;
+    let normals: Vec<_> = patches.iter().map(|patch| patch.plane.normal).collect();
+    drop(patches);
     let (patches, roughness) =
-        refit_all(surface, &groups, &patches, |refitter, _, _| refitter.roughness());
+        refit_all(surface, &groups, &normals, |refitter, _, _| refitter.roughness(), progress)?;
     let touches = Touches::new(surface, &labels, &patches);
-    let (groups, roughness) = (&groups, &roughness[..]);
-    dissolve::Dissolver {
+    let dissolver = dissolve::Dissolver {
         surface,
         coarse,
         groups,
@@ -162,9 +171,9 @@ fn find_patches(
         patches: &patches,
         roughness,
         tolerance,
-    }
-    .dissolve(&mut labels);
-    let patches = merge::merge(&mut labels, patches, &touches, tolerance);
+    };
+    dissolver.dissolve(&mut labels);
+    let patches = merge::merge(&mut labels, patches, touches, tolerance);
     let mut labels = settle(labels, &patches, Stakes::All)?;
 
     let patches = connect::connect(surface, &mut labels, &patches);
@@ -179,20 +188,24 @@ fn grow_all(
     progress: &dyn Progress,
 ) -> Result<(Vec<u32>, Vec<Patch>)> {
     let mut labels = zeroed::<u32>(surface.len())?;
-    let tiles = surface.split_by_tile(&mut labels).into_par_iter().enumerate();
-    let grow_tile = |grower: &mut grow::Grower, (tile, labels): (usize, &mut [u32])| {
-        let range = surface.tile_range(tile);
-        let tile = grow::TileSurfels {
-            first: range.start as u32,
-            surfels: &surface.faces()[range.clone()],
-            neighbours: &surface.neighbours()[range.clone()],
-            probes: &probes[range.clone()],
-            coarse: &coarse.0[range],
-        };
-        progress.step(1).map(|()| grower.grow_tile(&tile, labels))
-    };
-    let patches =
-        tiles.map_init(|| grow::Grower::new(tolerance), grow_tile).collect::<Result<_>>()?;
+    let mut patches = vec![Vec::new(); surface.tiling().len()];
+    let tiles = surface.split_by_tile(&mut labels).into_iter().zip(&mut patches).enumerate();
+    parallel::for_each_in_turn(
+        tiles,
+        || grow::Grower::new(tolerance),
+        |grower, (tile, (labels, patches))| {
+            let range = surface.tile_range(tile);
+            let tile = grow::TileSurfels {
+                first: range.start as u32,
+                surfels: &surface.faces()[range.clone()],
+                neighbours: &surface.neighbours()[range.clone()],
+                probes: &probes[range.clone()],
+                coarse: &coarse.0[range],
+            };
+            *patches = grower.grow_tile(&tile, labels);
+            progress.step(1)
+        },
+    )?;
     let patches = number_across_tiles(surface, &mut labels, patches);
     Ok((labels, patches))
 }
@@ -210,7 +223,7 @@ fn number_across_tiles<T: Send>(
         first
     };
     let firsts: Vec<u32> = items.iter().map(next).collect();
-    surface.split_by_tile(labels).into_par_iter().zip(firsts).for_each(|(labels, first)| {
+    parallel::for_each(surface.split_by_tile(labels).into_iter().zip(firsts), |(labels, first)| {
         // NO_REGION is the largest number, so it stays.
         labels.iter_mut().for_each(|label| *label = label.saturating_add(first));
     });
@@ -220,16 +233,29 @@ fn number_across_tiles<T: Send>(
 }
 
 /// Refits every patch, and takes one more figure from each while its samples are at hand.
-fn refit_all<T: Send>(
+fn refit_all<T: Send + Default + Clone>(
     surface: &Surface,
     groups: &Groups,
-    patches: &[Patch],
+    normals: &[[f64; 3]],
     figure: impl Fn(&Refitter, &Patch, TangentFrame) -> T + Sync,
-) -> (Vec<Patch>, Vec<T>) {
-    let refit = |refitter: &mut Refitter, (number, patch): (usize, &Patch)| {
-        let surfels = groups.members(number).map(|member| surface.faces()[member]);
-        let (patch, frame) = refitter.refit(surfels, patch.plane.normal);
-        (patch, figure(refitter, &patch, frame))
-    };
-    patches.par_iter().enumerate().map_init(Refitter::default, refit).unzip()
+    progress: &dyn Progress,
+) -> Result<(Vec<Patch>, Vec<T>)> {
+    let (mut patches, mut figures) =
+        (vec![Patch::default(); normals.len()], vec![T::default(); normals.len()]);
+    let batch = (normals.len() / 1024).clamp(1, 64);
+    let batches = patches.chunks_mut(batch).zip(figures.chunks_mut(batch)).enumerate();
+    parallel::for_each_in_turn(
+        batches,
+        Refitter::default,
+        |refitter, (index, (patches, figures))| {
+            for (number, (patch, value)) in (index * batch..).zip(patches.iter_mut().zip(figures)) {
+                let frame;
+                let surfels = groups.members(number).map(|member| surface.faces()[member]);
+                (*patch, frame) = refitter.refit(surfels, normals[number]);
+                *value = figure(refitter, patch, frame);
+            }
+            progress.step(0)
+        },
+    )?;
+    Ok((patches, figures))
 }

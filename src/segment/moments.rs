@@ -43,7 +43,7 @@ impl Sums {
 }
 
 /// The centre of a set of points and their scatter about it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Moments {
     pub count: usize,
     pub centre: [f64; 3],

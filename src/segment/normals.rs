@@ -11,7 +11,6 @@ use super::refit::Bend;
 use crate::lattice::vector::dot;
 use crate::surface::Surface;
 use crate::{Progress, Result};
-use rayon::prelude::*;
 
 /// Neighbours whose normals differ by more (25°) lie on two sides of a crease.
 const COS_CREASE: f32 = 0.906;
@@ -30,15 +29,15 @@ pub(super) fn refine_normals(
     progress: &dyn Progress,
 ) -> Result<()> {
     let is_flat = |label: u32| regions.get(label as usize).is_some_and(|region| region.flat);
-    let starts = field.0.par_iter_mut().zip(surface.surfels()).zip(labels).with_min_len(1 << 12);
-    starts.for_each(|((value, &surfel), &label)| {
-        *value = Packed::new(match bends.get(label as usize) {
+    field.update(|number, value| {
+        let (surfel, label) = (surface.faces()[number], labels[number]);
+        match bends.get(label as usize) {
             Some(_) if is_flat(label) => regions[label as usize].plane.normal.map(|c| c as f32),
             Some(bend) if beats_coarse(&bend.quadric, value.vector()) => {
                 bend.quadric.normal_at(surfel)
             }
             _ => value.direction(surfel),
-        });
+        }
     });
     let mut curved = Subset::new(surface, |tile| {
         let range = surface.tile_range(tile);

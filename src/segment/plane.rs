@@ -4,7 +4,7 @@ use crate::lattice::vector::dot;
 use crate::surface::Surfel;
 
 /// The points `p` with `normal · p = offset`, in voxel indices. `normal` is a unit vector.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Plane {
     pub normal: [f64; 3],

@@ -6,7 +6,7 @@ use crate::lattice::vector::{cross, dot, scale, sub, unit};
 use crate::surface::Surfel;
 
 /// Two tangents and a normal at a point.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct TangentFrame {
     pub origin: [f64; 3],
     pub axes: [[f32; 3]; 3],
@@ -40,7 +40,7 @@ impl TangentFrame {
 }
 
 /// The height `a·u + b·v + c·u² + d·uv + e·v²` over a tangent frame.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Quadric {
     frame: TangentFrame,
     coefficients: [f32; 5],

@@ -27,7 +27,7 @@ impl Sample {
 }
 
 /// How a patch departs from its plane.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Bend {
     pub quadric: Quadric,
     /// The root mean square of the part of the excess that a quadric explains.

@@ -34,7 +34,7 @@ impl Tolerance {
 }
 
 /// An exact witness that voxels fit the tolerance: `0 ≤ normal · voxel − lower ≤ width`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Slab {
     normal: [i32; 3],
     lower: i64,

@@ -3,8 +3,8 @@
 use super::{Direction, Surface, Surfel, split_at_starts, zeroed};
 use crate::Result;
 use crate::lattice::vector::add;
+use crate::parallel;
 use crate::volume::{BitVolume, TILE};
-use rayon::prelude::*;
 
 /// The face across the edge of `face` that lies towards `side`.
 pub(super) fn across(volume: &BitVolume, face: Surfel, side: Direction) -> Surfel {
@@ -94,8 +94,8 @@ pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]
     let of_caps = of_surfels.split_off(surface.tiling.len());
     let shape = volume.shape().map(|side| side as i32);
     let new_table = || VoxelTable(vec![0; VoxelTable::CELLS].into());
-    let tiles = of_surfels.into_par_iter().zip(of_caps).enumerate();
-    tiles.for_each_init(new_table, |table, (index, (of_surfels, of_caps))| {
+    let tiles = of_surfels.into_iter().zip(of_caps).enumerate();
+    parallel::for_each_in_turn(tiles, new_table, |table, (index, (of_surfels, of_caps))| {
         let tile = surface.tiling.tile(index);
         let range = surface.tile_range(index);
         let first = range.start as u32;
@@ -130,6 +130,7 @@ pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]
             *links = search(cap);
         }
         table.clear(surfels);
-    });
+        Ok(())
+    })?;
     Ok(neighbours)
 }

@@ -13,9 +13,9 @@ pub use extract::Border;
 pub(crate) use extract::{Sides, count_tile, extract_tile};
 pub(crate) use surfel::{Direction, Surfel};
 
+use crate::parallel;
 use crate::volume::{BitVolume, Tiling};
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// All surfels of a volume with their neighbours.
@@ -39,8 +39,8 @@ impl Surface {
 
     pub(crate) fn extract(volume: &BitVolume, sides: Sides) -> Result<Self> {
         let tiling = Tiling::new(volume.shape());
-        let tiles = (0..tiling.len()).into_par_iter().map(|index| tiling.tile(index));
-        let counts: Vec<_> = tiles.clone().map(|tile| count_tile(volume, sides, tile)).collect();
+        let tiles = (0..tiling.len()).map(|index| tiling.tile(index));
+        let counts = parallel::map(tiles.clone(), |tile| count_tile(volume, sides, tile));
         let mut starts = vec![0];
         for count in counts.iter().map(|c| c.surfels).chain(counts.iter().map(|c| c.caps)) {
             starts.push(starts[starts.len() - 1] + count);
@@ -56,7 +56,7 @@ impl Surface {
         let mut faces = zeroed::<Surfel>(total)?;
         let mut surfels = split_at_starts(&mut faces, &starts);
         let caps = surfels.split_off(tiling.len());
-        tiles.zip(surfels).zip(caps).for_each(|((tile, surfels), caps)| {
+        parallel::for_each(tiles.zip(surfels).zip(caps), |((tile, surfels), caps)| {
             extract::fill_tile(volume, sides, tile, surfels, caps);
         });
         let mut surface = Self { tiling, starts, faces, neighbours: Vec::new() };

@@ -42,6 +42,7 @@ impl BitVolume {
     }
 
     /// The volume of the voxels for which `inside` holds.
+    #[cfg(test)]
     pub(crate) fn from_fn(
         shape: [usize; 3],
         inside: impl Fn([usize; 3]) -> bool + Sync,

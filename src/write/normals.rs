@@ -118,5 +118,5 @@ fn write_csv(mut file: &File, source: &impl SurfelSource, pieces: usize) -> io::
         through_io(source.produce(piece, &mut source.scratch(), print))?;
         Ok(text)
     };
-    write_in_order(&mut file, pieces, encode).map(drop)
+    write_in_order(&mut file, pieces, &encode).map(drop)
 }

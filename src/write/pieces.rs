@@ -1,8 +1,7 @@
 //! Lets many threads fill one file.
 
-use crate::parallel::for_each_in_turn;
+use crate::parallel::{self, for_each_in_turn};
 use crate::{Error, Result};
-use rayon::prelude::*;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -41,21 +40,21 @@ pub(crate) fn write_in_turn<I: Iterator + Send, S>(
 /// Encodes `count` pieces of unknown size in parallel, a few at a time, and writes them in order.
 /// Returns the size of each.
 pub(crate) fn write_in_order(
-    out: &mut (impl Write + Send),
+    out: &mut (dyn Write + Send),
     count: usize,
-    encode: impl Fn(usize) -> io::Result<Vec<u8>> + Sync,
+    encode: &(dyn Fn(usize) -> io::Result<Vec<u8>> + Sync),
 ) -> io::Result<Vec<u64>> {
     let batch = 4 * rayon::current_num_threads();
     let mut sizes = Vec::with_capacity(count);
     let mut ready: Vec<Vec<u8>> = Vec::new();
     for start in (0..count + batch).step_by(batch) {
-        let pieces = (start..count.min(start + batch)).into_par_iter().with_max_len(1);
+        let pieces = start..count.min(start + batch);
         let (written, next) = rayon::join(
             || ready.iter().try_for_each(|piece| out.write_all(piece)),
-            || pieces.map(&encode).collect::<io::Result<Vec<_>>>(),
+            || parallel::map(pieces, |piece| Some(encode(piece))),
         );
         written?;
-        ready = next?;
+        ready = next.into_iter().flatten().collect::<io::Result<_>>()?;
         sizes.extend(ready.iter().map(|piece| piece.len() as u64));
     }
     Ok(sizes)

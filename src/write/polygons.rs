@@ -1,9 +1,9 @@
 //! The separating polygons as binary PLY. Each has vertices of its own.
 
 use super::pieces::{Placed, write_in_turn};
+use crate::parallel;
 use crate::probe::{Polygon, Polygons};
 use crate::volume::{Frame, Physical};
-use rayon::prelude::*;
 use std::fs::File;
 use std::io;
 
@@ -11,7 +11,7 @@ pub(crate) fn write_polygons(file: &File, polygons: &Polygons, frame: &Frame) ->
     let pieces: Vec<&[Polygon]> =
         polygons.lists().iter().flat_map(|list| list.chunks(1 << 13)).collect();
     let vertices_of = |piece: &&[Polygon]| piece.iter().map(|p| p.vertex_count() as u64).sum();
-    let sizes: Vec<u64> = pieces.par_iter().map(vertices_of).collect();
+    let sizes: Vec<u64> = parallel::map(pieces.iter(), vertices_of);
     let (vertices, faces) =
         (sizes.iter().sum::<u64>(), pieces.iter().map(|p| p.len()).sum::<usize>());
     if vertices > i32::MAX as u64 {

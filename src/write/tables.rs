@@ -50,7 +50,7 @@ fn write_table<T: Sync>(
         }
         Ok(lines.0)
     };
-    write_in_order(out, pieces.len(), encode).map(drop)
+    write_in_order(out, pieces.len(), &encode).map(drop)
 }
 
 pub(crate) fn write_regions(out: &mut (impl Write + Send), rows: &[RegionRow]) -> io::Result<()> {

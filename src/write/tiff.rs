@@ -23,7 +23,7 @@ struct Entry(u16, u16, usize, Vec<u8>);
 
 pub(super) fn write(mut file: &File, stack: &Stack) -> io::Result<()> {
     file.write_all(&[0; HEADER as usize])?;
-    let sizes = write_in_order(&mut file, stack.shape[2], |z| {
+    let sizes = write_in_order(&mut file, stack.shape[2], &|z| {
         let mut packed = ZlibEncoder::new(Vec::new(), Compression::new(2));
         packed.write_all(&(stack.slice)(z)?)?;
         packed.finish()

@@ -10,6 +10,7 @@ use crate::volume::Tiling;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 
 /// A block, and the number of one of its parts.
 pub(super) type PartName = (usize, u32);
@@ -46,6 +47,18 @@ pub(super) struct Links {
     pub opposites: Vec<Option<PartName>>,
 }
 
+/// What `load` gives for a block, loaded when first asked for.
+fn once<T>(
+    loaded: &mut FxHashMap<usize, T>,
+    block: usize,
+    load: impl FnOnce() -> Result<T>,
+) -> Result<&T> {
+    Ok(match loaded.entry(block) {
+        Entry::Occupied(known) => known.into_mut(),
+        Entry::Vacant(room) => room.insert(load()?),
+    })
+}
+
 impl Job {
     pub(super) fn link_block(&self, block: usize) -> Result<()> {
         let mut seams: FxHashMap<usize, Vec<SeamLink>> = FxHashMap::default();
@@ -56,12 +69,9 @@ impl Job {
             if other < block {
                 continue;
             }
-            if !seams.contains_key(&other) {
-                seams.insert(other, self.items(SEAM, other)?.read_all()?);
-            }
-            if let Ok(found) = seams[&other].binary_search_by_key(&[beyond, own], |link| link.keys)
-            {
-                let back = seams[&other][found];
+            let seam = once(&mut seams, other, || self.items(SEAM, other)?.read_all())?;
+            if let Ok(found) = seam.binary_search_by_key(&[beyond, own], |link| link.keys) {
+                let back = seam[found];
                 let (edges, joined) =
                     meetings.entry([(block, link.part), (other, back.part)]).or_default();
                 *edges += 1;
@@ -79,10 +89,8 @@ impl Job {
             let mut opposite = None;
             if let Some(surfel) = part.wall.map(|(key, _)| Surfel::from_key(key)) {
                 let owner = self.block_of(surfel);
-                if !files.contains_key(&owner) {
-                    files.insert(owner, self.items(SURFELS, owner)?);
-                }
-                opposite = self.part_at(&files[&owner], surfel)?.map(|part| (owner, part));
+                let surfels = once(&mut files, owner, || self.items(SURFELS, owner))?;
+                opposite = self.part_at(surfels, surfel)?.map(|part| (owner, part));
             }
             opposites.push(opposite);
         }

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
 // One tile of margin must show a probe all that it may look at.
-const _: () = assert!(crate::probe::REACH as usize <= TILE);
+const _: () = assert!(crate::probe::REACH <= TILE);
 
 /// The share of a region that lies in one block.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -2,9 +2,9 @@
 
 use super::Random;
 use crate::lattice::vector::{add, dot, length, scale, sub};
+use crate::parallel;
 use crate::{Error, Result};
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
-use rayon::prelude::*;
 use std::num::NonZero;
 
 /// A cell has about fifteen faces; this many nearest sites leave none of them out.
@@ -65,7 +65,7 @@ impl Foam {
             };
             near.iter().skip(1).map(|found| bisector(found.item as usize)).collect()
         };
-        let cells = points.par_iter().map(bisectors).collect();
+        let cells = parallel::tabulate(points.len(), |site| bisectors(&points[site]));
         Ok(Self { half_wall: wall / 2.0, sites, cells })
     }
 
