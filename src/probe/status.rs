@@ -13,11 +13,11 @@ pub enum Status {
     FlatTwoAxes = 2,
     /// The surface bends or is rough: no plane explains what the probe saw next.
     PlanarityDefect = 3,
-    /// No plane would have separated the vertices of the next parallelepiped.
+    /// No plane would have separated the vertices of the next parallelepiped, or of the first.
     NonSeparable = 4,
-    /// The probe used up its steps, or would have looked further than it may.
+    /// The normal is as fine as the probe may make it, or the next edge would be too long.
     Limit = 5,
-    /// The probe needed voxels beyond an open border.
+    /// No candidate was left, but an open border is too near to be sure of that.
     Border = 6,
     /// The probe found no plane, and the normal is the surfel's own.
     Fallback = 7,

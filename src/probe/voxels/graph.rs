@@ -89,7 +89,7 @@ pub(super) struct Graph {
     algorithm: Algorithm,
     nodes: Vec<Node>,
     /// For each node, the normal before its step and after it.
-    normals: Vec<[[u8; 3]; 2]>,
+    normals: Vec<[[i16; 3]; 2]>,
     states: Vec<(Key, Plan)>,
     ids: FxHashMap<(u128, Step), Link>,
     /// The links that closer looks have followed.
@@ -180,7 +180,11 @@ impl Graph {
         }
         if let Plan::Ask(asked) | Plan::Look(asked) = plan {
             knowledge.learn(asked, slope, matches!(plan, Plan::Look(_)));
-            plan = knowledge.plan(self.algorithm);
+            plan = match (plan, slope) {
+                // Only the best candidate is ever asked about, so there is no need to choose again.
+                (Plan::Ask(best), Slope::Rising) => Plan::Take(best.step, best.along as u8),
+                _ => knowledge.plan(self.algorithm),
+            };
         }
         match plan {
             Plan::End(status) => Stop::End(status).link(),
@@ -207,7 +211,7 @@ impl Graph {
         self.states.push((key, plan));
         let [before, after] =
             [Stop::End(Status::NonSeparable), Stop::Look].map(|s| self.edges(id, s));
-        self.normals.push([before, after].map(|edges| edges.normal().map(|c| c as u8)));
+        self.normals.push([before, after].map(|edges| edges.normal().map(|c| c as i16)));
         let word = |[x, y, z]: Point| [x as i8, y as i8, z as i8, 0];
         let [a, b, c] = key.step.map_or([[0; 3]; 3], |step| step.edges().map(|k| after.vectors[k]));
         let ray = match plan {

@@ -1,4 +1,6 @@
 //! What a probe has learnt so far, and what it should do next. Nothing here reads a voxel.
+//!
+//! Edges stay within [`SIGHT`], and so a ray has at most twice that many points: bytes hold both.
 
 use super::SIGHT;
 use super::sight::Slope;
@@ -9,7 +11,7 @@ use crate::probe::edges::{Edges, Step, extent};
 use crate::probe::{Algorithm, Status};
 
 /// The largest component of a normal that probes refine. Components only grow, towards those of the
-/// plane, and each step adds to one: so no probe takes more than three times as many steps.
+/// plane, and each step adds to one: so no probe takes over three times as many candidates.
 pub(super) const FINEST: u8 = 15;
 
 /// The same where the surface is too rough for the first parallelepiped.
@@ -84,10 +86,14 @@ impl Knowledge {
         Edges { vectors: [wide(a), wide(b), wide(c)], flat: self.flat }
     }
 
-    /// A number that is equal for equal knowledge, right after the last step to a candidate.
+    /// A number that tells all of this knowledge, right after the last step to a candidate. If two
+    /// states shared one, results would depend on which of them a thread had met first.
     pub fn fingerprint(&self) -> Option<u128> {
         let edges = self.edges.as_flattened().iter().map(|&c| c as u8);
-        let facts = sides().map(|side| self.recall(weights(side)).map_or(0, |fact| fact as u8 + 1));
+        let facts = (0..3).map(|side| match self.facts[side] {
+            Some((vector, fact)) => 1 + 2 * fact as u8 + u8::from(vector[side] > 0),
+            None => 0,
+        });
         let bytes = edges.chain(self.flat.map(u8::from)).chain(facts).chain([self.finest]);
         self.owed.is_none().then(|| bytes.fold(0, |all, byte| all << 8 | u128::from(byte)))
     }

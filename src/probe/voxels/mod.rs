@@ -2,13 +2,14 @@
 //!
 //! A lattice corner is under the surface of an orthant σ when the voxel at −σ/2 from it is inside,
 //! so probes work on voxels, and only their polygons are moved to the corners. The steps are those
-//! of [`Probe::parallelepiped`](super::Probe::parallelepiped), with three departures:
+//! of [`Probe::parallelepiped`](super::Probe::parallelepiped), with these departures:
 //!
 //! - `NotAbove` shoots a bundle of 27 rays from the probe's start ([`field`], [`sight`]). On a plane
 //!   it is never wrong; on a rough surface it is wrong far less often than one ray.
 //! - It is asked only about the candidate that would win, and only when earlier answers leave that
 //!   open ([`knowledge`]). All probes then walk one graph of questions, built once ([`graph`]).
 //! - A planarity defect close to the start rules out one candidate and does not end the probe.
+//! - Where the parallelepiped cannot be placed, as at an open border, its edges go on without it.
 
 mod field;
 mod graph;

@@ -7,9 +7,10 @@ use super::sight::CloserLook;
 use super::starts::{BATCH, Starts};
 use super::vertices::{TABLES, Vertices};
 use super::wave::{WIDTH, Walker, Wave};
-use crate::probe::{Algorithm, Counts, Status};
+use crate::probe::{Algorithm, Status};
 use crate::surface::{Sides, Surfel};
 use crate::volume::{BitVolume, Tile};
+use std::time::Instant;
 
 /// What probing found for one surfel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
@@ -28,7 +29,9 @@ pub(crate) struct Prober {
     found: Vec<Probed>,
     /// Whether to use the processor's vector instructions. Results are the same.
     pub(super) vectors: bool,
-    counts: Counts,
+    /// What the current tile has cost: rays of `NotAbove`, and samples read.
+    rays: u64,
+    reads: u64,
 }
 
 impl Prober {
@@ -39,7 +42,8 @@ impl Prober {
             starts: Starts::new(),
             found: Vec::with_capacity(BATCH),
             vectors: true,
-            counts: Counts::default(),
+            rays: 0,
+            reads: 0,
         }
     }
 
@@ -60,9 +64,11 @@ impl Prober {
         if surfels.is_empty() {
             return;
         }
+        let began = Instant::now();
+        (self.rays, self.reads) = (0, 0);
         self.field.load(volume, sides, tile, self.vectors);
         for (surfels, out) in surfels.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
-            self.starts.find(&self.field, surfels, &mut self.counts.probes);
+            self.starts.find(&self.field, surfels, &mut self.reads);
             self.probe_starts(polygons.as_deref_mut());
             for (&start, out) in self.starts.of_surfel.iter().zip(out) {
                 *out = self.found[usize::from(start)];
@@ -73,6 +79,8 @@ impl Prober {
             polygons.dedup();
             polygons.shrink_to_fit();
         }
+        let (surfels, microseconds) = (surfels.len(), began.elapsed().as_micros());
+        tracing::debug!(surfels, rays = self.rays, reads = self.reads, microseconds, "tile probed");
     }
 
     fn probe_starts(&mut self, mut polygons: Option<&mut Vec<Polygon>>) {
@@ -83,8 +91,8 @@ impl Prober {
             for start in waiting.by_ref().take(WIDTH - wave.len) {
                 wave.push(self.starts.all[start].walker(&self.field, start));
             }
-            self.counts.not_above += wave.len as u64;
-            self.counts.probes += 4 * wave.len as u64;
+            self.rays += wave.len as u64;
+            self.reads += 4 * wave.len as u64;
             let mut stopped = self.advance(&mut wave);
             // From the last lane down, so that removing a probe moves only one that goes on.
             while let Some(lane) = stopped.checked_ilog2().map(|lane| lane as usize) {
@@ -124,8 +132,8 @@ impl Prober {
                         let edges = self.graph.edges(*node, Stop::Look);
                         CloserLook::new(&self.field, outer, walker.strides, &edges)
                     });
-                    self.counts.not_above += 1;
-                    let look = |vector| closer.slope(&self.field, vector, &mut self.counts.probes);
+                    self.rays += 1;
+                    let look = |vector| closer.slope(&self.field, vector, &mut self.reads);
                     self.graph.after_look(*node, look)
                 }
             };
