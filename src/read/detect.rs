@@ -2,7 +2,7 @@
 
 use super::file::DataFile;
 use super::stream::Encoding;
-use super::{amira, header, metaimage, mrc, nifti, npy, nrrd, pgm, raw, slices, tiff, vol};
+use super::{amira, header, metaimage, mrc, nifti, npy, nrrd, pgm, raw, slices, tiff, vol, zarr};
 use crate::volume::grey::Input;
 use crate::{Error, ReadOptions, Result};
 use std::path::Path;
@@ -10,7 +10,11 @@ use std::path::Path;
 type Reader = fn(&DataFile, &ReadOptions) -> Result<Input<'static>>;
 
 pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
-    let input = if path.is_dir() || slices::is_pattern(path) {
+    let input = if path.to_str().is_some_and(|text| text.contains("://")) && !path.exists() {
+        return Err(Error::file(path, "is an address, and only local files are read"));
+    } else if zarr::is_store(path) {
+        zarr::open(path, options)?
+    } else if path.is_dir() || slices::is_pattern(path) {
         slices::open_folder(path, options)?
     } else {
         let file = DataFile::open(path)?;
@@ -29,7 +33,7 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
             ),
         ));
     }
-    if options.level > 0 && *format != "OME-Zarr" {
+    if options.level > 0 && *format != zarr::OME_ZARR {
         return Err(Error::file(path, "has only one resolution: leave out --level"));
     }
     Ok(input)

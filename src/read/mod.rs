@@ -26,6 +26,7 @@ mod tests;
 mod tiff;
 mod values;
 mod vol;
+mod zarr;
 mod zlib;
 
 use crate::volume::grey::{Input, Scan};

@@ -53,12 +53,13 @@ pub(super) fn parse(header: &str) -> Option<(&str, bool, Vec<u64>)> {
     ))
 }
 
+/// The type of a code such as `u2`.
 pub(super) fn dtype(code: &str) -> Option<Dtype> {
     Dtype::of_kind(code.chars().next()?, code.get(1..)?.parse().ok()?)
 }
 
 /// The axes, slowest first, with three of space. Of four, the shorter of the outer two is not space.
-fn roles(sides: &[u64], options: &ReadOptions) -> Vec<(Role, u64)> {
+pub(super) fn roles(sides: &[u64], options: &ReadOptions) -> Vec<(Role, u64)> {
     let mut axes = vec![(Role::Space, 1); 3_usize.saturating_sub(sides.len())];
     axes.extend(sides.iter().map(|&side| (Role::Space, side)));
     match sides {

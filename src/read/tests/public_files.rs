@@ -58,9 +58,7 @@ fn every_file_agrees_with_its_usual_reader() {
             read::open(&folder.join(name), &ReadOptions { channel, time, ..Default::default() })
         };
         let unaided = open(None, None).and_then(|input| values(&input));
-        if name.starts_with("ome-zarr") {
-            continue;
-        }
+
         if name == "tiff/shapes_multi_size.tif" {
             assert!(unaided.unwrap_err().to_string().contains("page 2 is 64 × 36"));
             continue;

@@ -21,7 +21,7 @@ pub use array::Voxel;
 pub use dtype::Dtype;
 pub use number::Number;
 pub use options::ReadOptions;
-pub(crate) use pieces::lock;
+pub(crate) use pieces::{cut, lock};
 pub(crate) use sample::{Sample, with_sample};
 pub(crate) use scan::{Grey, Input, Scan};
 pub(crate) use sections::Section;

@@ -16,7 +16,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// `range`, cut at the multiples of `step`.
-pub(super) fn cut(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+pub(crate) fn cut(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> + Clone {
     (range.start / step..range.end.div_ceil(step))
         .map(move |index| (index * step).max(range.start)..((index + 1) * step).min(range.end))
 }
