@@ -90,9 +90,9 @@ fn dtype_in(word: &str) -> Option<Dtype> {
 fn misfit(stored: u64, shape: [usize; 3], dtype: Dtype, options: &ReadOptions) -> String {
     let ([x, y, z], needed) = (shape, size(shape, dtype));
     let (slice, voxels) = (size([x, y, 1], dtype), size(shape, Dtype::U8));
-    let advice = if stored % voxels == 0 && [1, 2, 4, 8].contains(&(stored / voxels)) {
+    let advice = if stored.is_multiple_of(voxels) && [1, 2, 4, 8].contains(&(stored / voxels)) {
         format!("that is {} bytes a voxel, so check --dtype", stored / voxels)
-    } else if stored > 0 && stored % slice == 0 {
+    } else if stored > 0 && stored.is_multiple_of(slice) {
         format!("that is {0} slices, which --shape {x},{y},{0} reads", stored / slice)
     } else if stored > needed {
         format!("if the rest is a header, give --offset {}", options.offset + stored - needed)

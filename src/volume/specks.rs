@@ -171,3 +171,54 @@ impl Flood {
         (*size < self.least).then_some(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::volume::grey::tests::seeded;
+    use proptest::prelude::*;
+
+    /// Whether the piece of voxels like `seed` has `least` of them, by a flood of single voxels.
+    fn is_large(bits: &BitVolume, seed: [i32; 3], least: u64) -> bool {
+        let (mut piece, mut next) = (vec![seed], 0);
+        while let Some(&at) = piece.get(next).filter(|_| (piece.len() as u64) < least) {
+            next += 1;
+            for step in (0..27_i32).map(|n| [n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1]) {
+                let near = [0, 1, 2].map(|axis| at[axis] + step[axis]);
+                let joined = bits.get(seed) || step.iter().map(|part| part.abs()).sum::<i32>() == 1;
+                if joined
+                    && bits.contains(near)
+                    && bits.get(near) == bits.get(seed)
+                    && !piece.contains(&near)
+                {
+                    piece.push(near);
+                }
+            }
+        }
+        piece.len() as u64 >= least
+    }
+
+    proptest! {
+        #![proptest_config(seeded(48))]
+
+        #[test]
+        fn floods_of_runs_match_floods_of_voxels(
+            width in prop::sample::select(vec![1, 64, 65, 130]),
+            noise in prop::collection::vec(any::<u8>(), 130 * 12),
+            share: u8,
+            least in 0..40_u64,
+        ) {
+            let shape = [width, 4, 3];
+            let bits = BitVolume::from_fn(shape, |[x, y, z]| noise[x + 130 * (y + 4 * z)] < share).unwrap();
+            let (mut dropped, mut filled) = (bits.clone(), bits.clone());
+            drop_specks(&mut dropped, least, &()).unwrap();
+            fill_pores(&mut filled, least, &()).unwrap();
+            let expected = |rule: fn(bool, bool) -> bool| {
+                let voxel = |at: [i32; 3]| rule(bits.get(at), is_large(&bits, at, least));
+                BitVolume::from_fn(shape, |at| voxel(at.map(|c| c as i32))).unwrap()
+            };
+            assert_eq!(dropped, expected(|inside, large| inside && large));
+            assert_eq!(filled, expected(|inside, large| inside || !large));
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod fit;
+mod input;
 mod output;
 mod results;
 mod support;

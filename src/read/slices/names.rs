@@ -50,9 +50,9 @@ pub(super) fn list(path: &Path) -> Result<(Vec<PathBuf>, Vec<String>)> {
         return Err(Error::file(path, "holds no TIFF, PNG or BMP slices"));
     };
     for (other, names) in series {
-        // A few strays beside a series are previews; anything more could be the scan itself.
+        // One or two strays beside a series are previews; anything more could be the scan itself.
         let rival =
-            names.len() >= slices.len().min(4) && (other.contains('*') || !template.contains('*'));
+            names.len() >= slices.len().min(3) && (other.contains('*') || !template.contains('*'));
         if rival && !is_preview(&other) {
             let (count, others, example) = (slices.len(), names.len(), folder.join(&template));
             return Err(Error::file(

@@ -38,6 +38,20 @@ fn number<T: std::str::FromStr>(node: Node, name: &str, default: T) -> Option<T>
     node.attribute(name).map_or(Some(default), |text| text.trim().parse().ok())
 }
 
+/// How deep the elements nest, which the parser would follow until the stack ends.
+fn depth(xml: &str) -> usize {
+    let mut open = 0_usize;
+    let step = |tag: &str| {
+        if tag.starts_with('/') {
+            open = open.saturating_sub(1);
+        } else if !tag.starts_with(['?', '!']) && !tag.trim_end().ends_with("/>") {
+            open += 1;
+        }
+        open
+    };
+    xml.split('<').skip(1).map(step).max().unwrap_or(0)
+}
+
 impl Ome {
     /// `None` if the description is not OME-XML.
     pub(super) fn parse(
@@ -52,6 +66,9 @@ impl Ome {
             return Ok(None);
         }
         let corrupt = |cause: String| file.error(format!("has corrupt OME-XML: {cause}"));
+        if depth(description) > 100 {
+            return Err(corrupt("its elements are nested too deeply".into()));
+        }
         let limits = ParsingOptions { nodes_limit: 1 << 23, ..ParsingOptions::default() };
         let document = Document::parse_with_options(description, limits)
             .map_err(|error| corrupt(error.to_string()))?;

@@ -175,3 +175,43 @@ fn flip_rows<T: Sample>(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Dtype::*;
+    use crate::volume::grey::with_sample;
+
+    fn check<T: Sample>(values: &[T]) {
+        let range = extremes(&values[..3]);
+        for width in [1, 63, 64, 65, 200] {
+            let (values, words) = (&values[..width * 5], width.div_ceil(64));
+            let mut expected = vec![0; 5 * words];
+            for (index, &value) in values.iter().enumerate() {
+                let (row, x) = (index / width, index % width);
+                expected[row * words + x / 64] |=
+                    u64::from(range[0] <= value && value <= range[1]) << (x % 64);
+            }
+            let (mut chosen, mut portable) = (vec![0; 5 * words], vec![0; 5 * words]);
+            flip_within(values, width, range, &mut chosen);
+            flip_rows(values, width, range, &mut portable, gather_portable);
+            assert_eq!([&chosen, &portable], [&expected; 2]);
+        }
+        let [low, high] = extremes(values);
+        assert!(!values.iter().any(|&value| value < low || value > high));
+        let counted =
+            [low, high].map(|end| values.iter().filter(|&&value| value == end).count() as u64);
+        assert!(counted == count_each(values, [low, high]) && !counted.contains(&0));
+        assert_eq!(count_each(&[low; 20_000], [low, high]), [20_000, 0]);
+    }
+
+    #[test]
+    fn vector_and_portable_loops_agree_with_the_obvious_ones() {
+        let noise: Vec<u64> = (1..20_000_u64)
+            .map(|n| n.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(n as u32))
+            .collect();
+        for dtype in [U8, I8, U16, I16, U32, I32, U64, I64, F32, F64] {
+            with_sample!(dtype, T => check::<T>(bytemuck::cast_slice(&noise)));
+        }
+    }
+}

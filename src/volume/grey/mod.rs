@@ -14,6 +14,8 @@ mod sections;
 mod smooth;
 mod source;
 mod tally;
+#[cfg(test)]
+pub(crate) mod tests;
 mod threshold;
 
 pub(crate) use array::ArraySource;
@@ -23,7 +25,7 @@ pub use number::Number;
 pub use options::ReadOptions;
 pub(crate) use pieces::{cut, lock};
 pub(crate) use sample::{Sample, with_sample};
-pub(crate) use scan::{Grey, Input, Scan};
+pub(crate) use scan::{Input, Scan};
 pub(crate) use sections::Section;
 pub(crate) use source::{Buffer, Grain, Region, Source};
 pub(crate) use tally::Tally;
