@@ -1,235 +1,230 @@
-//! Removes a vertex by merging it into a neighbour, where that keeps every guarantee.
+//! Chooses the neighbour that a vertex can merge into without breaking a guarantee.
 
-use super::deviation::Relief;
+use super::deviation::deviation;
 use super::guide::Guide;
 use super::piece::{NONE, Piece, next, previous};
-use super::shape::{Shape, Worst, follows_surface};
-use super::trail::{Trail, are_near};
-use crate::lattice::vector::{dot, length, sub};
-
-/// Vertices with more edges are left alone, which bounds the work of each step.
-const MOST_SPOKES: usize = 64;
+use super::shape::{Shape, THINNEST, Worst, follows_surface, is_fold};
+use super::star::{Spoke, Star};
+use super::trail::are_near;
+use super::umbrella::narrow;
+use crate::lattice::vector::{cross, dot, length, sub};
 
 /// How far one collapse may move free triangles, in voxels, unless it undoes a fold.
-const STEP: f32 = 0.35;
+const STEP: f32 = 0.4;
 
 /// Twice the area of the largest island of a flat region that may vanish.
 const ISLAND: f32 = 4.0;
 
-/// The vertex to remove with its edges. Triangle `k` lies between spokes `k` and `k + 1`.
-#[derive(Default)]
-pub(super) struct Star {
-    centre: u32,
-    spokes: Vec<u32>,
-    ends: Vec<u32>,
-    offsets: Vec<[f32; 3]>,
-    /// How many spokes are on an outline.
-    outlines: usize,
-    /// The greatest error of its free triangles, if it has any.
-    error: Option<f32>,
-    relief: Relief,
-    surveyed: bool,
-    worst: Option<Worst>,
-    costs: Vec<f32>,
+/// Whether a vertex may leave its planes to undo a fold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Planes {
+    Keep,
+    Yield,
 }
 
-impl Star {
-    /// Removes `centre` if it can, and returns the neighbour that took its place.
-    pub(super) fn remove(&mut self, guide: &Guide, piece: &mut Piece, centre: u32) -> Option<u32> {
-        self.gather(piece, centre)?;
-        let is_smooth = self.error.is_some() && !piece.vertex(centre).is_sharp();
-        for _ in 0..if is_smooth { 3 } else { self.costs.len() } {
-            let least =
-                |best: (usize, f32), (k, &cost)| if cost < best.1 { (k, cost) } else { best };
-            let (apex, _) = self.costs.iter().enumerate().fold((usize::MAX, f32::INFINITY), least);
-            *self.costs.get_mut(apex)? = f32::INFINITY;
-            if let Some(error) = self.check(guide, piece, apex) {
-                self.collapse(piece, apex, error);
-                return Some(self.ends[apex]);
-            }
+/// Removes `centre` if it can, and returns the neighbour that took its place.
+pub(super) fn remove(
+    guide: &Guide,
+    piece: &mut Piece,
+    star: &mut Star,
+    centre: u32,
+    planes: Planes,
+) -> Option<u32> {
+    if !star.gather(piece, centre) || star.outlines == 1 {
+        return None;
+    }
+    let spokes = star.spokes();
+    let is_free = spokes.iter().any(|spoke| spoke.flat == NONE);
+    let mut judge = Judge { guide, piece, star, planes, is_free, before: None };
+    let mut tried = 0u64;
+    for _ in 0..if is_free { 3 } else { spokes.len() } {
+        let apex = shortest(star, tried)?;
+        tried |= 1 << apex;
+        if let Some(error) = judge.check(apex) {
+            star.collapse(piece, apex, error);
+            return Some(spokes[apex].end);
         }
-        None
     }
+    None
+}
 
-    fn gather(&mut self, piece: &Piece, centre: u32) -> Option<()> {
-        self.spokes.clear();
-        self.ends.clear();
-        self.offsets.clear();
-        self.costs.clear();
-        (self.centre, self.outlines, self.error) = (centre, 0, None);
-        (self.surveyed, self.worst) = (false, None);
-        let at = piece.vertex(centre).at;
-        for (spoke, end) in piece.spokes(centre).take(MOST_SPOKES) {
-            let offset = sub(piece.vertex(end).at, at);
-            self.spokes.push(spoke);
-            self.ends.push(end);
-            self.offsets.push(offset);
-            self.costs.push(dot(offset, offset));
-            self.outlines += usize::from(piece.edge(spoke).trail.is_outline());
-            let facet = piece.facet(spoke);
-            if facet.flat == NONE {
-                self.error = Some(self.error.unwrap_or(0.0).max(facet.error));
-            }
-        }
-        if self.outlines > 0 {
-            for (cost, &spoke) in self.costs.iter_mut().zip(&self.spokes) {
-                if !piece.edge(spoke).trail.is_outline() {
-                    *cost = f32::INFINITY;
-                }
-            }
-        }
-        (self.spokes.len() < MOST_SPOKES && self.outlines != 1).then_some(())
+/// The shortest spoke without a bit in `tried`. A vertex on an outline moves only along it.
+#[inline]
+fn shortest(star: &Star, tried: u64) -> Option<usize> {
+    let mut best = u64::MAX;
+    for (k, spoke) in star.spokes().iter().enumerate() {
+        let is_barred = (tried >> k & 1 == 1) | ((star.outlines > 0) & !spoke.is_outline);
+        let rank = u64::from(dot(spoke.offset, spoke.offset).to_bits()) << 8 | k as u64;
+        best = best.min(rank | 0u64.wrapping_sub(is_barred.into()));
     }
+    (best != u64::MAX).then_some(usize::from(best as u8))
+}
 
-    /// The spoke `steps` after spoke `k`.
-    #[inline]
-    fn after(&self, k: usize, steps: usize) -> usize {
-        let count = self.spokes.len();
-        if k + steps < count { k + steps } else { k + steps - count }
-    }
+struct Judge<'a> {
+    guide: &'a Guide<'a>,
+    piece: &'a Piece,
+    star: &'a Star,
+    planes: Planes,
+    /// Whether the star has a free triangle.
+    is_free: bool,
+    before: Option<Worst>,
+}
 
-    /// The triangles that outlive a collapse along spoke `apex`.
-    #[inline]
-    fn survivors(&self, apex: usize) -> impl Iterator<Item = usize> {
-        (1..self.spokes.len() - 1).map(move |steps| self.after(apex, steps))
-    }
-
-    /// Triangle `k` with `hub` in place of the centre.
-    #[inline]
-    fn shape(&self, guide: &Guide, piece: &Piece, k: usize, hub: u32) -> Shape {
-        let corners = [hub, self.ends[k], self.ends[self.after(k, 1)]];
-        Shape::of(guide, piece.facet(self.spokes[k]), corners.map(|vertex| piece.vertex(vertex)))
-    }
-
-    fn worst(&mut self, guide: &Guide, piece: &Piece) -> Worst {
-        let shapes = (0..self.spokes.len()).map(|k| self.shape(guide, piece, k, self.centre));
-        let worst = self.worst.unwrap_or_else(|| Worst::of(shapes));
-        *self.worst.insert(worst)
-    }
-
+impl Judge<'_> {
     /// The error of the free triangles after a collapse along spoke `apex`, if that is allowed.
-    fn check(&mut self, guide: &Guide, piece: &Piece, apex: usize) -> Option<f32> {
-        let hub = self.ends[apex];
-        if self.outlines > 0 && !self.keeps_outlines(guide, piece, apex) {
+    #[inline]
+    fn check(&mut self, apex: usize) -> Option<f32> {
+        let star = self.star;
+        let (along, fan) = (&star.spokes()[apex], star.fan(apex));
+        if star.outlines > 0 && !self.keeps_outlines(apex) {
             return None;
         }
-        if self.error.is_some() {
-            let follows = |k: usize| {
-                piece.facet(self.spokes[k]).flat != NONE
-                    || follows_surface(piece.vertex(hub), piece.vertex(self.ends[k]))
-            };
-            if !self.survivors(apex).skip(1).all(follows) && !self.worst(guide, piece).is_unfit() {
-                return None;
+        let is_plainly_good =
+            !self.is_free && self.planes == Planes::Keep && self.is_flat_fan_good(along, fan);
+        let error = if is_plainly_good { 0.0 } else { self.check_shapes(apex)? };
+        star.stays_manifold(self.piece, apex).then_some(error)
+    }
+
+    /// The short cut for the most common case.
+    #[inline]
+    fn is_flat_fan_good(&self, along: &Spoke, fan: &[Spoke]) -> bool {
+        let (mut flat, mut normal) = (NONE, [0.0; 3]);
+        fan.windows(2).all(|pair| {
+            if pair[0].flat != flat {
+                flat = pair[0].flat;
+                normal = self.guide.plane(flat).map_or([0.0; 3], |plane| narrow(plane.normal));
             }
-        }
-        let new = Worst::of(self.survivors(apex).map(|k| self.shape(guide, piece, k, hub)));
-        if !new.is_good() && !new.may_replace(self.worst(guide, piece)) {
+            let (u, v) = (sub(pair[0].offset, along.offset), sub(pair[1].offset, along.offset));
+            let area = dot(cross(u, v), normal);
+            area * area.abs() > THINNEST * THINNEST * (dot(u, u) + dot(v, v) - dot(u, v))
+        })
+    }
+
+    fn check_shapes(&mut self, apex: usize) -> Option<f32> {
+        let (piece, star) = (self.piece, self.star);
+        let (along, fan) = (&star.spokes()[apex], star.fan(apex));
+        let follows = |spoke: &Spoke| {
+            spoke.flat != NONE || follows_surface(piece.vertex(along.end), piece.vertex(spoke.end))
+        };
+        let is_smooth = star.outlines == 0 && !piece.vertex(star.centre).is_sharp();
+        let is_bent = self.is_free && !fan[1..fan.len() - 1].iter().all(follows);
+        if is_bent && is_smooth {
             return None;
         }
-        let mut error = 0.0;
-        if let Some(before) = self.error {
-            if !std::mem::replace(&mut self.surveyed, true) {
-                self.relief.survey(&self.offsets);
-            }
-            let slide = length(self.offsets[apex]);
-            let step = self.relief.deviation(apex).map_or(slide, |height| height.min(slide));
-            error = before + step;
-            if error > guide.reach || step > STEP && !self.worst(guide, piece).is_unfit() {
-                return None;
-            }
+        let after = self.worst(along.end, fan);
+        if !after.is_good() && !after.may_replace(self.before())
+            || self.planes == Planes::Yield && after.unfit >= self.before().unfit
+        {
+            return None;
         }
-        self.stays_manifold(piece, apex).then_some(error)
+        if !self.is_free {
+            return Some(0.0);
+        }
+        let slide = length(along.offset);
+        let step = deviation(star, apex).map_or(slide, |height| height.min(slide));
+        let free = star.spokes().iter().filter(|spoke| spoke.flat == NONE);
+        let error = step + free.map(|spoke| piece.facet(spoke.edge).error).fold(0.0, f32::max);
+        if error > self.guide.reach {
+            return None;
+        }
+        let is_gentle = step <= STEP && !is_bent;
+        if is_smooth
+            && after.is_good()
+            && star.spokes().iter().all(|s| !piece.vertex(s.end).is_sharp())
+        {
+            return is_gentle.then_some(error);
+        }
+        let inner = inner_folds([0.0; 3], star.triangles()) + usize::from(self.wraps_folded());
+        if !is_gentle && inner == 0 && self.before().unfit <= after.unfit {
+            return None;
+        }
+        let (new, old) =
+            (self.folds_after(apex), || inner + self.rim_folds([0.0; 3], star.triangles()));
+        (new == 0 || new < old() + usize::from(is_gentle)).then_some(error)
+    }
+
+    /// The triangles between `spokes`, with `hub` as their first corner.
+    #[inline]
+    fn worst(&self, hub: u32, spokes: &[Spoke]) -> Worst {
+        let vertex = |vertex| self.piece.vertex(vertex);
+        let mut worst = Worst::OF_NONE;
+        for pair in spokes.windows(2) {
+            let corners = [vertex(hub), vertex(pair[0].end), vertex(pair[1].end)];
+            let former = cross(pair[0].offset, pair[1].offset);
+            worst = worst.and(Shape::of(self.guide, pair[0].flat, corners, former));
+        }
+        worst
+    }
+
+    fn before(&mut self) -> Worst {
+        let before =
+            self.before.unwrap_or_else(|| self.worst(self.star.centre, self.star.triangles()));
+        *self.before.insert(before)
+    }
+
+    /// Whether the last triangle of the star is folded onto the first.
+    fn wraps_folded(&self) -> bool {
+        let spokes = self.star.spokes();
+        inner_folds([0.0; 3], &[spokes[spokes.len() - 1], spokes[0], spokes[1]]) > 0
+    }
+
+    /// How many edges of the fan from spoke `apex` are folds.
+    fn folds_after(&self, apex: usize) -> usize {
+        let (along, fan) = (&self.star.spokes()[apex], self.star.fan(apex));
+        let last = fan.len() - 1;
+        let sides = [
+            (along, area(along.offset, &fan[..2])),
+            (&fan[last], area(along.offset, &fan[last - 1..])),
+        ];
+        let at_sides =
+            sides.iter().filter(|(spoke, area)| self.piece.is_folded_onto(next(spoke.edge), *area));
+        inner_folds(along.offset, fan) + self.rim_folds(along.offset, fan) + at_sides.count()
+    }
+
+    /// How many triangles from `hub` to `spokes` are folded onto the triangle beyond them.
+    fn rim_folds(&self, hub: [f32; 3], spokes: &[Spoke]) -> usize {
+        let is_folded =
+            |pair: &&[Spoke]| self.piece.is_folded_onto(next(pair[0].edge), area(hub, pair));
+        spokes.windows(2).filter(is_folded).count()
     }
 
     /// Whether flat triangles stay on their planes, and their outlines near the voxels'.
-    fn keeps_outlines(&self, guide: &Guide, piece: &Piece, apex: usize) -> bool {
-        let hub = piece.vertex(self.ends[apex]).at;
-        let trail = |k: usize| piece.edge(self.spokes[k]).trail;
-        let on_plane = |k: usize| {
-            let flat = piece.facet(self.spokes[k]).flat;
-            flat == NONE || guide.holds(flat, hub)
+    fn keeps_outlines(&self, apex: usize) -> bool {
+        let Self { guide, piece, star, .. } = *self;
+        let (along, fan) = (&star.spokes()[apex], star.fan(apex));
+        let hub = piece.vertex(along.end).at;
+        let on_plane = |flat: u32| match self.planes {
+            Planes::Keep => flat == NONE || guide.holds(flat, hub),
+            Planes::Yield => flat == NONE || guide.nearly_holds(flat, hub),
         };
-        let is_near = |k: usize| {
-            let ends = [hub, piece.vertex(self.ends[k]).at];
-            let anchor = [piece.vertex(self.centre).anchor];
-            [&anchor, piece.trails.points(trail(apex)), piece.trails.points(trail(k))]
+        let points = |spoke: &Spoke| piece.trails.points(piece.edge(spoke.edge).trail);
+        let is_near = |spoke: &Spoke| {
+            let ends = [hub, piece.vertex(spoke.end).at];
+            let anchor = [piece.vertex(star.centre).anchor];
+            [&anchor, points(along), points(spoke)]
                 .iter()
                 .all(|points| are_near(points, ends, guide.reach))
         };
-        let is_island = |k: usize| {
-            let spoke = self.spokes[k];
-            piece.facet(spoke).flat != NONE
-                && [spoke, next(spoke), previous(spoke)]
-                    .iter()
-                    .all(|&e| piece.edge(e).trail.is_outline())
-                && self.shape(guide, piece, k, self.centre).area > ISLAND
+        let is_island = |spoke: &Spoke| {
+            let is_outline = |edge| piece.edge(edge).trail.is_outline();
+            [previous(spoke.edge), spoke.edge, next(spoke.edge)].into_iter().all(is_outline)
+                && spoke.flat != NONE
+                && length(piece.area(spoke.edge)) > ISLAND
         };
-        self.survivors(apex).all(on_plane)
-            && (0..self.spokes.len()).filter(|&k| k != apex && trail(k).is_outline()).all(is_near)
-            && !is_island(apex)
-            && !is_island(self.after(apex, self.spokes.len() - 1))
+        fan[..fan.len() - 1].chunk_by(|a, b| a.flat == b.flat).all(|same| on_plane(same[0].flat))
+            && fan.iter().filter(|spoke| spoke.is_outline).all(is_near)
+            && !is_island(along)
+            && !is_island(&fan[fan.len() - 1])
     }
+}
 
-    /// Whether no edge or triangle would come to exist twice.
-    fn stays_manifold(&self, piece: &Piece, apex: usize) -> bool {
-        let hub = self.ends[apex];
-        if piece.vertex(hub).is_locked() {
-            let is_joined = |k: usize| piece.may_be_joined(self.ends[k], hub);
-            let is_free = |&end: &u32| !piece.vertex(end).is_locked();
-            return !self.survivors(apex).skip(1).any(is_joined)
-                && (self.ends.len() > 3 || self.ends.iter().any(is_free));
-        }
-        let (mut spokes, mut shared) = (0, 0);
-        for (_, end) in piece.spokes(hub).take(MOST_SPOKES) {
-            spokes += 1;
-            shared += usize::from(self.ends.contains(&end));
-        }
-        shared == 2 && spokes < MOST_SPOKES && spokes + self.ends.len() > 6
-    }
+/// The area vector of the triangle from `hub` to the ends of two spokes.
+#[inline]
+fn area(hub: [f32; 3], pair: &[Spoke]) -> [f32; 3] {
+    cross(sub(pair[0].offset, hub), sub(pair[1].offset, hub))
+}
 
-    fn collapse(&self, piece: &mut Piece, apex: usize, error: f32) {
-        let hub = self.ends[apex];
-        if self.outlines > 0 {
-            let (passed, anchor) =
-                (piece.edge(self.spokes[apex]).trail, piece.vertex(self.centre).anchor);
-            for &spoke in self.spokes.iter().filter(|&&spoke| spoke != self.spokes[apex]) {
-                let edge = *piece.edge(spoke);
-                if edge.trail.is_outline() {
-                    let trail = piece.trails.join(&[passed, edge.trail], &[anchor]);
-                    piece.link(spoke, edge.twin, trail);
-                }
-            }
-        }
-        for k in self.survivors(apex) {
-            piece.edges[self.spokes[k] as usize].from = hub;
-            piece.facets[self.spokes[k] as usize / 3].error = error;
-        }
-        if piece.vertex(hub).is_locked() {
-            self.survivors(apex).skip(1).for_each(|k| piece.note_edge(hub, self.ends[k]));
-        }
-        let (left, right) = (self.after(apex, 1), self.after(apex, self.spokes.len() - 1));
-        let (outwards, inwards) = (self.spokes[left], piece.edge(self.spokes[right]).twin);
-        for (kept, gone) in [(outwards, self.spokes[apex]), (inwards, self.spokes[right])] {
-            let rim = *piece.edge(next(gone));
-            let own = piece.edge(kept).trail;
-            let flat = piece.facet(kept).flat;
-            let trail = if !own.is_outline() {
-                rim.trail
-            } else if flat != NONE && rim.twin != NONE && piece.facet(rim.twin).flat == flat {
-                Trail::NONE
-            } else if rim.trail.is_outline() {
-                piece.trails.join(&[own, rim.trail], &[])
-            } else {
-                own
-            };
-            piece.link(kept, rim.twin, trail);
-            piece.edges[gone as usize / 3 * 3].from = NONE;
-        }
-        for (vertex, edge) in
-            [(hub, outwards), (self.ends[left], next(outwards)), (self.ends[right], inwards)]
-        {
-            piece.vertices[vertex as usize].edge = edge;
-        }
-        self.ends.iter().for_each(|&end| piece.changed[end as usize] = true);
-    }
+/// How many triangles from `hub` to `spokes` are folded onto the next.
+fn inner_folds(hub: [f32; 3], spokes: &[Spoke]) -> usize {
+    spokes.windows(3).filter(|three| is_fold(area(hub, three), area(hub, &three[1..]))).count()
 }

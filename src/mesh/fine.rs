@@ -1,77 +1,75 @@
-//! The mesh to start from: two triangles for each voxel face.
+//! The mesh to start from: two triangles for each voxel face that keeps its corners.
 
+use super::cells;
 use super::guide::Guide;
-use super::piece::{Address, Edge, Facet, NONE, Piece, Vertex};
+use super::piece::{Edge, Facet, NONE, Piece, Vertex};
 use super::place::place;
 use super::trail::Trail;
 use super::umbrella::{Corner, Umbrella, lattice_point, position};
-use crate::lattice::vector::{cross, dot, sub};
+use crate::lattice::vector::{cross, dot, length, sub};
 use std::ops::Range;
 
-/// For each corner of a face, its vertex, and the side across the side that starts there,
-/// numbered `4 · face + k` within the piece.
-#[derive(Clone, Copy)]
-struct Quad {
-    vertices: [u32; 4],
-    across: [u32; 4],
+/// A run of faces while their corners get vertices.
+pub(super) struct Sketch {
+    /// The number of the first face.
+    pub first: u32,
+    pub regions: Vec<u32>,
+    /// The vertex of each corner of each face.
+    pub quads: Vec<[u32; 4]>,
+    pub vertices: Vec<Vertex>,
+    /// How far each vertex stands from the voxel faces.
+    shifts: Vec<f32>,
 }
 
-/// The piece of a run of faces.
+/// The piece of a run of faces within one tile.
 pub(super) fn piece(guide: &Guide, faces: Range<usize>) -> Piece {
-    let mut piece = Piece::default();
-    let quads = add_vertices(guide, faces.clone(), &mut piece);
-    piece.changed = vec![true; piece.vertices.len()];
-    piece.edges.reserve_exact(6 * quads.len());
-    piece.facets.reserve_exact(2 * quads.len());
-    let mut turns = Vec::with_capacity(quads.len());
-    for (face, quad) in faces.zip(&quads) {
-        let first = piece.edges.len() as u32;
-        let turn = add_triangles(guide, face as u32, quad.vertices, &mut piece);
-        turns.push(turn);
-        let mut join = |edge: u32, twin: u32| {
-            let same = piece.facet(edge).flat == piece.facet(twin).flat;
-            piece.link(edge, twin, if same { Trail::NONE } else { Trail::DIRECT });
-        };
-        join(first + 2, first + 5);
-        for (k, side) in (0..).zip(quad.across) {
-            if let Some(&other_turn) = turns.get(side as usize / 4) {
-                join(first + edge_of(k, turn), side / 4 * 6 + edge_of(side % 4, other_turn));
-            }
+    let mut sketch = Sketch {
+        first: faces.start as u32,
+        regions: faces.clone().map(|face| guide.region(face as u32)).collect(),
+        quads: vec![[NONE; 4]; faces.len()],
+        vertices: Vec::new(),
+        shifts: Vec::new(),
+    };
+    cells::merge(guide, &mut sketch);
+    let mut kept = Vec::new();
+    for at in 0..faces.len() {
+        while let Some(k) = sketch.quads[at].iter().position(|&vertex| vertex == NONE) {
+            sketch.add_corner(guide, Corner { face: sketch.first + at as u32, k: k as u8 });
+        }
+        let [a, b, c, d] = sketch.quads[at];
+        if u8::from(a != b) + u8::from(b != c) + u8::from(c != d) + u8::from(d != a) > 2 {
+            kept.push(at);
         }
     }
-    piece
+    let mut builder =
+        Builder { piece: Piece::default(), shifts: sketch.shifts, earlier: Vec::new() };
+    builder.piece.changed = vec![true; sketch.vertices.len()];
+    builder.piece.vertices = sketch.vertices;
+    builder.piece.edges.reserve_exact(6 * kept.len());
+    builder.piece.facets.reserve_exact(2 * kept.len());
+    builder.earlier.reserve_exact(6 * kept.len());
+    for at in kept {
+        builder.add_face(guide, sketch.first + at as u32, sketch.regions[at], sketch.quads[at]);
+    }
+    builder.piece
 }
 
-/// Which of a face's six edges is its side `k`, when its diagonal starts at corner `turn`.
-#[inline]
-fn edge_of(k: u32, turn: u8) -> u32 {
-    [0, 1, 3, 4][(k as usize + 4 - usize::from(turn)) % 4]
-}
+impl Sketch {
+    pub(super) fn add_vertex(&mut self, vertex: Vertex, shift: f32) -> u32 {
+        self.vertices.push(vertex);
+        self.shifts.push(shift);
+        self.vertices.len() as u32 - 1
+    }
 
-fn add_vertices(guide: &Guide, faces: Range<usize>, piece: &mut Piece) -> Vec<Quad> {
-    let mut quads = vec![Quad { vertices: [NONE; 4], across: [NONE; 4] }; faces.len()];
-    let local = |corner: Corner| (corner.face as usize).wrapping_sub(faces.start);
-    piece.vertices.reserve(faces.len() + faces.len() / 8);
-    for (at, k) in (0..faces.len()).flat_map(|at| (0..4).map(move |k| (at, k))) {
-        if quads[at].vertices[usize::from(k)] != NONE {
-            continue;
-        }
-        let start = Corner { face: (faces.start + at) as u32, k };
+    /// Gives a vertex to all corners in the umbrella of `start`.
+    fn add_corner(&mut self, guide: &Guide, start: Corner) {
         let mut umbrella = Umbrella::round(guide.surface, start);
         let (mut missing, mut first) = (0, start);
-        let mut before = umbrella.corners()[umbrella.corners().len() - 1];
         for &corner in umbrella.corners() {
-            if let Some(quad) = quads.get_mut(local(corner)) {
-                quad.vertices[usize::from(corner.k & 3)] = piece.vertices.len() as u32;
-                if let Some(quad) = quads.get_mut(local(before)) {
-                    let side = 4 * local(corner) as u32 + u32::from((corner.k + 3) % 4);
-                    quad.across[usize::from(before.k & 3)] = side;
-                }
-            } else {
-                missing += 1;
-                first = first.min(corner);
+            match self.quads.get_mut(corner.face.wrapping_sub(self.first) as usize) {
+                Some(quad) => quad[usize::from(corner.k & 3)] = self.vertices.len() as u32,
+                None => (missing, first) = (missing + 1, first.min(corner)),
             }
-            before = corner;
         }
         if first != start {
             // Every piece must add the same numbers in the same order.
@@ -79,53 +77,66 @@ fn add_vertices(guide: &Guide, faces: Range<usize>, piece: &mut Piece) -> Vec<Qu
         }
         let corners = umbrella.corners();
         let mut regions = [0; 8];
-        regions.iter_mut().zip(corners).for_each(|(region, c)| *region = guide.region(c.face));
-        let anchor = lattice_point(guide.surface.faces()[start.face as usize], k);
+        for (region, corner) in regions.iter_mut().zip(corners) {
+            let own = self.regions.get(corner.face.wrapping_sub(self.first) as usize);
+            *region = own.copied().unwrap_or_else(|| guide.region(corner.face));
+        }
+        let anchor = lattice_point(guide.surface.faces()[start.face as usize], start.k);
         let spot = place(guide, anchor, corners, &regions[..corners.len()]);
-        piece.vertices.push(Vertex {
-            at: spot.at,
-            edge: NONE,
-            normal: spot.normal,
-            anchor,
+        let vertex = Vertex {
             missing,
             rough: spot.rough,
-            corner: first,
-            address: Address { part: NONE, index: 0 },
-        });
+            ..Vertex::new(spot.at, spot.normal, anchor, first)
+        };
+        self.add_vertex(vertex, length(sub(spot.at, position(anchor))));
     }
-    quads
 }
 
-/// Cuts a face along the diagonal that leaves its smaller triangle larger, and returns the corner
-/// where that starts.
-#[inline]
-fn add_triangles(guide: &Guide, face: u32, vertices: [u32; 4], piece: &mut Piece) -> u8 {
-    let region = guide.region(face);
-    let normal = guide.normal(face, region);
-    let points = vertices.map(|vertex| piece.vertex(vertex).at);
-    let [b, c, d] = [1, 2, 3].map(|k| sub(points[k], points[0]));
-    let [abc, acd, abd] = [(b, c), (c, d), (b, d)].map(|(u, v)| dot(cross(u, v), normal));
-    let turn = usize::from(abd.min(abc + acd - abd) > abc.min(acd) + 0.01);
-    let on_plane = points.map(|point| guide.holds(region, point));
-    for corners in [[0, 1, 2], [2, 3, 0]] {
-        let corners = corners.map(|k| (k + turn) % 4);
-        let shift = |k: usize| {
-            let shift = sub(points[k], position(piece.vertex(vertices[k]).anchor));
-            dot(shift, shift)
-        };
-        piece.facets.push(if corners.iter().all(|&k| on_plane[k]) {
-            Facet { flat: region, face, error: 0.0 }
-        } else {
-            Facet {
-                flat: NONE,
-                face,
-                error: corners.map(shift).into_iter().fold(0.0, f32::max).sqrt(),
+struct Builder {
+    piece: Piece,
+    shifts: Vec<f32>,
+    /// For each edge, its end and the edge that left its start before it.
+    earlier: Vec<(u32, u32)>,
+}
+
+impl Builder {
+    /// Cuts a face along the diagonal that leaves its smaller triangle larger.
+    #[inline]
+    fn add_face(&mut self, guide: &Guide, face: u32, region: u32, [a, b, c, d]: [u32; 4]) {
+        let normal = guide.normal(face, region);
+        let side = |end: u32| sub(self.piece.vertex(end).at, self.piece.vertex(a).at);
+        let area = |u: u32, v: u32| dot(cross(side(u), side(v)), normal);
+        let (abc, acd, abd) = (area(b, c), area(c, d), area(b, d));
+        let turned = abd.min(abc + acd - abd) > abc.min(acd) + 0.01;
+        for [a, b, c] in if turned { [[b, c, d], [d, a, b]] } else { [[a, b, c], [c, d, a]] } {
+            if a != b && b != c && c != a {
+                self.add_triangle(guide, face, region, [a, b, c]);
             }
-        });
-        for from in corners.map(|k| vertices[k]) {
-            piece.vertices[from as usize].edge = piece.edges.len() as u32;
-            piece.edges.push(Edge { from, twin: NONE, trail: Trail::NONE });
         }
     }
-    turn as u8
+
+    #[inline]
+    fn add_triangle(&mut self, guide: &Guide, face: u32, region: u32, [a, b, c]: [u32; 3]) {
+        let piece = &mut self.piece;
+        let is_flat = [a, b, c].iter().all(|&vertex| guide.holds(region, piece.vertex(vertex).at));
+        let flat = if is_flat { region } else { NONE };
+        let error =
+            self.shifts[a as usize].max(self.shifts[b as usize]).max(self.shifts[c as usize]);
+        piece.facets.push(Facet { flat, face, error });
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            let edge = piece.edges.len() as u32;
+            let mut twin = piece.vertex(to).edge;
+            while let Some(&(_, before)) =
+                self.earlier.get(twin as usize).filter(|(end, _)| *end != from)
+            {
+                twin = before;
+            }
+            self.earlier
+                .push((to, std::mem::replace(&mut piece.vertices[from as usize].edge, edge)));
+            let is_outline = twin != NONE && piece.facet(twin).flat != flat;
+            let trail = if is_outline { Trail::DIRECT } else { Trail::NONE };
+            piece.edges.push(Edge { from, twin, trail });
+            piece.link(edge, twin, trail);
+        }
+    }
 }

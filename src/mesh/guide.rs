@@ -1,18 +1,12 @@
 //! What each voxel face asks of the mesh: to lie on a plane, or to follow a smooth surface.
 
 use super::lift::{self, Lifts};
-use super::umbrella::narrow;
-use crate::lattice::vector::dot;
-use crate::segment::{NO_REGION, Plane, Region, Segmentation};
-use crate::surface::{Direction, Surface, Surfel, zeroed};
+use super::roles::{self, BESIDE, NOWHERE, OWN};
+use super::umbrella::{narrow, widen};
+use crate::segment::{NO_REGION, Plane, Segmentation};
+use crate::surface::{Direction, Surface};
+use crate::volume::BitVolume;
 use crate::{Progress, Result};
-use rayon::prelude::*;
-
-/// A flat region with fewer surfels does not say where its plane is, and is meshed as if curved.
-const FEWEST_ON_A_PLANE: usize = 12;
-
-/// How far from a plane, in voxels, roughness without a region is still pressed onto it.
-const ROUGHNESS: f64 = 1.6;
 
 /// The share of the tolerance that one kind of displacement may use, since two can add up.
 const SHARE: f64 = 0.9;
@@ -20,20 +14,23 @@ const SHARE: f64 = 0.9;
 /// How far from a plane, in voxels, a vertex counts as on it: a few roundings at the largest index.
 const ON_PLANE: f64 = 0.005;
 
-/// Where a surfel gets its region: these, or `BESIDE + k` for its neighbour `k`.
-const OWN: u8 = 0;
-const NOWHERE: u8 = 1;
-const BESIDE: u8 = 2;
+/// The farthest, in voxels, that a vertex leaves a plane to undo a fold.
+pub(super) const MOST_SLACK: f64 = 0.7;
+
+/// How far vertices that are not on the border stay from it, in voxels.
+pub(super) const CLEARANCE: f32 = 1.0 / 16.0;
 
 /// The surface with all that decides where vertices go. The six sides of the volume count as
 /// flat regions, numbered after the real ones.
 pub(super) struct Guide<'a> {
+    pub volume: &'a BitVolume,
     pub surface: &'a Surface,
     pub tolerance: f32,
     /// How far the outline of a flat region may be from its voxels' outline.
     pub reach: f32,
-    pub shape: [usize; 3],
     pub lifts: Lifts,
+    /// How far a vertex may leave a plane. The voxel faces get the rest of the tolerance.
+    slack: f64,
     segmentation: &'a Segmentation,
     /// The plane of each flat region.
     planes: Vec<Option<Plane>>,
@@ -42,38 +39,26 @@ pub(super) struct Guide<'a> {
 
 impl<'a> Guide<'a> {
     pub(super) fn new(
+        volume: &'a BitVolume,
         surface: &'a Surface,
         segmentation: &'a Segmentation,
-        shape: [usize; 3],
         tolerance: f64,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let of_region = |r: &Region| (r.flat && r.surfels >= FEWEST_ON_A_PLANE).then_some(r.plane);
-        let of_side = |side: Direction| {
-            let offset = if side.is_positive() { shape[side.axis()] as f64 - 0.5 } else { 0.5 };
+        let mut planes = roles::trusted_planes(surface, segmentation);
+        planes.extend(Direction::ALL.map(|side| {
+            let offset =
+                if side.is_positive() { volume.shape()[side.axis()] as f64 - 0.5 } else { 0.5 };
             Some(Plane { normal: side.step().map(f64::from), offset })
-        };
-        let planes = segmentation.regions.iter().map(of_region).chain(Direction::ALL.map(of_side));
-        let mut guide = Self {
-            surface,
-            tolerance: tolerance as f32,
-            reach: (SHARE * tolerance) as f32,
-            shape,
-            lifts: Lifts::default(),
-            segmentation,
-            planes: planes.collect(),
-            sources: Vec::new(),
-        };
-        let mut sources = zeroed(surface.len())?;
-        surface.split_by_tile(&mut sources).into_par_iter().enumerate().try_for_each(
-            |(tile, sources)| {
-                guide.choose_sources(surface.tile_range(tile).start, sources);
-                progress.step(0)
-            },
-        )?;
-        guide.sources = sources;
-        guide.lifts = lift::smooth(&guide, progress)?;
-        Ok(guide)
+        }));
+        let slack = (0.35 * (tolerance - 1.0)).clamp(0.1, MOST_SLACK);
+        let sources =
+            roles::sources(surface, &segmentation.labels, &planes, tolerance - slack, progress)?;
+        let (reach, tolerance, lifts) =
+            ((SHARE * tolerance) as f32, tolerance as f32, Lifts::default());
+        let guide =
+            Self { volume, surface, tolerance, reach, lifts, slack, segmentation, planes, sources };
+        Ok(Self { lifts: lift::smooth(&guide, progress)?, ..guide })
     }
 
     /// The region that a face is meshed with, or [`NO_REGION`].
@@ -109,8 +94,38 @@ impl<'a> Guide<'a> {
     /// Whether `region` is flat and `point` is on its plane.
     #[inline]
     pub(super) fn holds(&self, region: u32, point: [f32; 3]) -> bool {
-        let limit = if self.is_cap(region) { 0.0 } else { ON_PLANE };
-        self.plane(region).is_some_and(|plane| plane.height(point.map(f64::from)).abs() <= limit)
+        self.is_within(region, point, ON_PLANE)
+    }
+
+    pub(super) fn nearly_holds(&self, region: u32, point: [f32; 3]) -> bool {
+        self.is_within(region, point, self.slack)
+    }
+
+    #[inline]
+    fn is_within(&self, region: u32, point: [f32; 3], limit: f64) -> bool {
+        let limit = if self.is_cap(region) { 0.0 } else { limit };
+        self.plane(region).is_some_and(|plane| plane.height(widen(point)).abs() <= limit)
+    }
+
+    /// Whether `point` is in the volume and clear of its border.
+    #[inline]
+    pub(super) fn encloses(&self, point: [f32; 3]) -> bool {
+        let is_clear =
+            |(&c, side): (&f32, usize)| CLEARANCE <= c + 0.5 && c + 0.5 + CLEARANCE <= side as f32;
+        point.iter().zip(self.volume.shape()).all(is_clear)
+    }
+
+    /// How many surfels a region has; 0 for none and for a side of the volume.
+    #[inline]
+    pub(super) fn size(&self, region: u32) -> usize {
+        self.segmentation.regions.get(region as usize).map_or(0, |region| region.surfels)
+    }
+
+    /// The normal of the plane of a region, flat or not.
+    pub(super) fn main_normal(&self, region: u32) -> [f64; 3] {
+        self.plane(region)
+            .unwrap_or_else(|| &self.segmentation.regions[region as usize].plane)
+            .normal
     }
 
     /// The outward unit normal of a face of `region`.
@@ -123,51 +138,4 @@ impl<'a> Guide<'a> {
             }
         }
     }
-
-    /// Takes surfels out of flat regions that they do not fit, and hands roughness to a flat
-    /// region beside it. `sources` is one tile, whose first surfel is `first`.
-    fn choose_sources(&self, first: usize, sources: &mut [u8]) {
-        const ROUNDS: usize = 3;
-        let (faces, labels) = (self.surface.faces(), &self.segmentation.labels);
-        let reach = f64::from(self.reach);
-        let kept_label = |face: usize| match labels.get(face) {
-            Some(&label) if self.plane(label).is_none_or(|p| misfit(p, faces[face]) <= reach) => {
-                label
-            }
-            _ => NO_REGION,
-        };
-        let mut regions: Vec<u32> = (first..first + sources.len()).map(kept_label).collect();
-        let mut loose: Vec<usize> =
-            (0..regions.len()).filter(|&at| regions[at] == NO_REGION).collect();
-        loose.iter().for_each(|&at| sources[at] = NOWHERE);
-        let mut adopted = Vec::new();
-        for _ in 0..ROUNDS {
-            loose.retain(|&at| {
-                let offers = self.surface.neighbours()[first + at].into_iter().zip(BESIDE..);
-                let offers = offers.filter_map(|(next, source)| {
-                    let in_tile = regions.get((next as usize).wrapping_sub(first)).copied();
-                    let region = in_tile.unwrap_or_else(|| kept_label(next as usize));
-                    let misfit = misfit(self.plane(region)?, faces[first + at]);
-                    (misfit <= reach.min(ROUGHNESS)).then_some((misfit, source, region))
-                });
-                let best = offers.min_by(|a, b| a.0.total_cmp(&b.0));
-                adopted.extend(best.map(|(_, source, region)| (at, source, region)));
-                best.is_none()
-            });
-            if adopted.is_empty() {
-                break;
-            }
-            for (at, source, region) in adopted.drain(..) {
-                (sources[at], regions[at]) = (source, region);
-            }
-        }
-    }
-}
-
-/// How far the corners of `face` are from `plane`; without limit if it looks the other way.
-#[inline]
-fn misfit(plane: &Plane, face: Surfel) -> f64 {
-    let facing = dot(plane.normal, face.direction().step().map(f64::from));
-    let spread = plane.normal.iter().map(|c| c.abs()).sum::<f64>() - facing.abs();
-    if facing < -0.8 { f64::INFINITY } else { plane.height(face.centre()).abs() + spread / 2.0 }
 }

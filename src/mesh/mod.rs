@@ -7,6 +7,8 @@
 //! The mesh is watertight, manifold and wound outwards for any voxels and any labels. It is not
 //! proved free of self-intersections. `docs/mesh.md` has the method in full.
 
+mod cells;
+mod chart;
 mod collapse;
 mod deviation;
 mod fine;
@@ -16,9 +18,11 @@ mod lift;
 mod piece;
 mod place;
 mod retire;
+mod roles;
 mod separate;
 mod shape;
 mod simplify;
+mod star;
 mod swell;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -33,23 +37,23 @@ pub use triangles::{Mesh, Triangle};
 
 use crate::segment::Segmentation;
 use crate::surface::Surface;
-use crate::volume::Frame;
+use crate::volume::{BitVolume, Frame};
 use crate::{Progress, Result};
 use guide::Guide;
 
 /// Meshes `surface` to within `tolerance` voxels, and places the mesh in `frame`.
 pub(crate) fn build(
+    volume: &BitVolume,
     surface: &Surface,
     segmentation: &Segmentation,
-    shape: [usize; 3],
     frame: &Frame,
     tolerance: f64,
     progress: &dyn Progress,
 ) -> Result<Mesh> {
     progress.begin("mesh", surface.faces().len() as u64);
     let parts =
-        tree::parts(&Guide::new(surface, segmentation, shape, tolerance, progress)?, progress)?;
+        tree::parts(&Guide::new(volume, surface, segmentation, tolerance, progress)?, progress)?;
     let mut mesh = Mesh { parts, frame: frame.clone(), ..Mesh::default() };
-    separate::separate(&mut mesh, shape, progress)?;
+    separate::separate(&mut mesh, volume.shape(), progress)?;
     Ok(mesh)
 }

@@ -1,7 +1,9 @@
 //! A part of the mesh that is still being simplified, as half-edges.
 
+use super::shape::is_fold;
 use super::trail::{Trail, Trails};
 use super::umbrella::Corner;
+use crate::lattice::vector::{cross, dot, sub};
 use std::collections::BTreeSet;
 
 /// No edge, or no flat region.
@@ -55,6 +57,17 @@ pub(super) struct Vertex {
 
 impl Vertex {
     #[inline]
+    pub(super) fn new(at: [f32; 3], normal: [f32; 3], anchor: [u16; 3], corner: Corner) -> Self {
+        let address = Address { part: NONE, index: 0 };
+        Self { at, edge: NONE, normal, anchor, missing: 0, rough: false, corner, address }
+    }
+
+    #[inline]
+    pub(super) fn is_removable(&self) -> bool {
+        !self.is_locked() && !self.rough
+    }
+
+    #[inline]
     pub(super) fn is_open(&self) -> bool {
         self.missing > 0
     }
@@ -72,7 +85,7 @@ impl Vertex {
 
     #[inline]
     pub(super) fn is_sharp(&self) -> bool {
-        self.normal == [0.0; 3]
+        dot(self.normal, self.normal) == 0.0
     }
 }
 
@@ -118,6 +131,20 @@ impl Piece {
     #[inline]
     pub(super) fn facet(&self, edge: u32) -> &Facet {
         &self.facets[edge as usize / 3]
+    }
+
+    /// Twice the area vector of the triangle of `edge`.
+    #[inline]
+    pub(super) fn area(&self, edge: u32) -> [f32; 3] {
+        let at = |k: u32| self.vertex(self.edge(edge / 3 * 3 + k).from).at;
+        cross(sub(at(1), at(0)), sub(at(2), at(0)))
+    }
+
+    /// Whether a triangle with this `area` vector would be folded onto the one across `edge`.
+    #[inline]
+    pub(super) fn is_folded_onto(&self, edge: u32, area: [f32; 3]) -> bool {
+        let twin = self.edge(edge).twin;
+        twin != NONE && is_fold(area, self.area(twin))
     }
 
     /// The number and the vertices of each triangle that is left.

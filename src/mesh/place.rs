@@ -1,9 +1,9 @@
 //! Where the vertex of a voxel corner goes.
 
-use super::guide::Guide;
-use super::umbrella::{Corner, narrow, position};
+use super::guide::{CLEARANCE, Guide};
+use super::umbrella::{Corner, narrow, position, widen};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
-use crate::segment::{NO_REGION, Plane};
+use crate::segment::Plane;
 
 /// Normals round a vertex that keep this cosine with their mean belong to one smooth surface.
 const SMOOTH: f64 = 0.92;
@@ -15,8 +15,15 @@ const FARTHEST: f64 = 2.2;
 /// the sheets that touch in one voxel corner.
 const NUDGE: f64 = 1.0 / 128.0;
 
-/// How far vertices that are not on the border stay from it, in voxels.
-const CLEARANCE: f64 = 1.0 / 16.0;
+/// A vertex that stays this near its corner on each axis is between the eight voxels round it,
+/// where no other part of the surface comes.
+const CELL: f64 = 0.47;
+
+/// Regions with fewer surfels say nothing about a doubtful corner.
+const SMALL: usize = 24;
+
+/// Regions with this many surfels may draw a sharp edge out of its cell.
+const LARGE: usize = 150;
 
 pub(super) struct Spot {
     pub at: [f32; 3],
@@ -36,10 +43,10 @@ struct Tangent {
 /// `corners` are an umbrella round the lattice point `anchor`, and `regions` are their faces'.
 #[inline]
 pub(super) fn place(guide: &Guide, anchor: [u16; 3], corners: &[Corner], regions: &[u32]) -> Spot {
-    let origin = position(anchor).map(f64::from);
+    let origin = widen(position(anchor));
     let centre = |corner: &Corner| guide.surface.faces()[corner.face as usize].doubled_centre();
     let sum = corners.iter().map(centre).fold([0; 3], add);
-    let middle = sub(scale(sum.map(f64::from), 0.5 / corners.len() as f64), origin);
+    let middle = sub(scale(widen(sum), 0.5 / corners.len() as f64), origin);
     if let Some(plane) = guide.plane(regions[0])
         && regions.iter().all(|&region| region == regions[0])
     {
@@ -62,12 +69,14 @@ fn place_among_several(
     regions: &[u32],
     middle: [f64; 3],
 ) -> Spot {
-    let origin = position(anchor).map(f64::from);
+    let origin = widen(position(anchor));
     let mut tangents = [Tangent::default(); 8];
-    let (mut flats, mut flat_count) = ([0; 8], 0);
+    let (mut flats, mut flat_count, mut facing) = ([0; 8], 0, 1f64);
     for ((tangent, corner), &region) in tangents.iter_mut().zip(corners).zip(regions) {
-        let centre = guide.surface.faces()[corner.face as usize].centre();
-        let normal = guide.normal(corner.face, region).map(f64::from);
+        let face = guide.surface.faces()[corner.face as usize];
+        let centre = face.centre();
+        let normal = widen(guide.normal(corner.face, region));
+        facing = facing.min(dot(normal, widen(face.direction().step())));
         let lift = match guide.plane(region) {
             Some(plane) => {
                 flats[flat_count] = region;
@@ -79,18 +88,30 @@ fn place_among_several(
         *tangent = Tangent { normal, point: add(sub(centre, origin), scale(normal, lift)) };
     }
     let tangents = &tangents[..corners.len()];
-    let normal = unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add))
-        .filter(|&mean| tangents.iter().all(|tangent| dot(tangent.normal, mean) > SMOOTH));
-    let unknown = regions.iter().all(|&region| region == NO_REGION || guide.is_cap(region));
+    let is_free = flat_count < corners.len();
+    let is_doubtful = is_free && (facing < -0.5 || is_shared(guide, anchor, corners.len()));
+    let normal =
+        unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add)).filter(|&mean| {
+            !is_doubtful && tangents.iter().all(|tangent| dot(tangent.normal, mean) > SMOOTH)
+        });
+    let sizes = || {
+        regions.iter().filter(|&&region| !guide.is_cap(region)).map(|&region| guide.size(region))
+    };
+    let least_size = if is_doubtful { SMALL } else { 1 };
+    let is_rough = normal.is_none() && sizes().all(|size| size < least_size);
     let mut offset = match normal {
-        _ if flat_count == corners.len() => middle,
+        _ if !is_free => middle,
         Some(normal) => on_smooth_surface(tangents, middle, normal),
-        None if unknown => scale(middle, NUDGE),
+        None if is_rough => scale(middle, NUDGE),
+        None if is_doubtful => scale(middle, 0.5),
         None => on_sharp_edge(tangents, middle),
     };
-    let (distance, limit) = (length(offset), f64::from(guide.reach).min(1.0));
-    if distance > limit {
-        offset = scale(offset, limit / distance);
+    if normal.is_some() || sizes().any(|size| size < LARGE) {
+        offset.iter_mut().for_each(|c| *c = c.clamp(-CELL, CELL));
+    }
+    let limit = f64::from(guide.reach).min(1.0);
+    if dot(offset, offset) > limit * limit {
+        offset = scale(offset, limit / length(offset));
     }
     for axis in 0..3 {
         let (below, above) = room(guide, anchor, axis);
@@ -104,8 +125,18 @@ fn place_among_several(
     Spot {
         at: narrow(add(origin, offset)),
         normal: narrow(normal.unwrap_or_default()),
-        rough: unknown && normal.is_none() && flat_count == 0,
+        rough: is_rough && flat_count == 0,
     }
+}
+
+/// Whether more than the `faces` of one umbrella meet at `anchor`, so that sheets touch there.
+fn is_shared(guide: &Guide, anchor: [u16; 3], faces: usize) -> bool {
+    let [x, y, z] = anchor.map(|c| i32::from(c) - 1);
+    let bit =
+        |k: i32| u8::from(guide.volume.get([x + (k & 1), y + (k >> 1 & 1), z + (k >> 2)])) << k;
+    let bits = (0..8).fold(0, |bits, k| bits | bit(k));
+    let changes = |step: u8, mask: u8| ((bits ^ bits >> step) & mask).count_ones() as usize;
+    changes(1, 0x55) + changes(2, 0x33) + changes(4, 0x0f) > faces
 }
 
 fn on_smooth_surface(tangents: &[Tangent], middle: [f64; 3], normal: [f64; 3]) -> [f64; 3] {
@@ -134,7 +165,7 @@ fn onto_planes<'a>(
     mut offset: [f64; 3],
     planes: impl Iterator<Item = &'a Plane>,
 ) -> [f64; 3] {
-    let origin = position(anchor).map(f64::from);
+    let origin = widen(position(anchor));
     let (mut barred, mut count) = ([[0.0; 3]; 3], 0);
     for plane in planes {
         let slide = |way, &bar: &[f64; 3]| sub(way, scale(bar, dot(way, bar)));
@@ -166,7 +197,9 @@ fn is_allowed(guide: &Guide, anchor: [u16; 3], offset: [f64; 3], reach: f64) -> 
 /// border is held by its cap, or else the border is closed and its faces are real.
 #[inline]
 fn room(guide: &Guide, anchor: [u16; 3], axis: usize) -> (f64, f64) {
-    let room = |voxels: usize| if voxels == 0 { f64::INFINITY } else { voxels as f64 - CLEARANCE };
+    let room = |voxels: usize| {
+        if voxels == 0 { f64::INFINITY } else { voxels as f64 - f64::from(CLEARANCE) }
+    };
     let below = usize::from(anchor[axis]);
-    (-room(below), room(guide.shape[axis] - below))
+    (-room(below), room(guide.volume.shape()[axis] - below))
 }

@@ -2,6 +2,7 @@
 
 use super::guide::Guide;
 use super::piece::{Address, Edge, NONE, Piece, pair};
+use super::star::Star;
 use super::swell::swell;
 use super::triangles::{CAP, Part};
 use super::umbrella::narrow;
@@ -23,8 +24,8 @@ pub(super) fn retire(guide: &Guide, mut piece: Piece, part: u32) -> (Draft, Piec
     go.iter().flat_map(|&t| corners(&piece, t)).for_each(|vertex| numbers[vertex as usize] = 0);
     let written = (0..numbers.len() as u32).filter(|&vertex| numbers[vertex as usize] == 0);
     let (imported, own): (Vec<_>, Vec<_>) = written.partition(|&v| piece.vertex(v).is_frozen());
-    let mut spokes = Vec::new();
-    own.iter().for_each(|&vertex| swell(guide, &mut piece, vertex, &mut spokes));
+    let mut star = Star::new();
+    own.iter().for_each(|&vertex| swell(guide, &mut piece, &mut star, vertex));
     for (index, &vertex) in (0..).zip(&own) {
         piece.vertices[vertex as usize].address = Address { part, index };
     }
@@ -80,12 +81,10 @@ fn label(guide: &Guide, piece: &Piece, triangle: u32) -> u32 {
         return if guide.is_cap(facet.flat) { CAP } else { facet.flat };
     }
     let [a, b, c] = corners(piece, triangle).map(|vertex| piece.vertex(vertex));
-    if a.rough || b.rough || c.rough {
-        return NO_REGION;
-    }
     let middle = scale(add(add(a.at, b.at), c.at), 1.0 / 3.0);
-    let offers = [facet.face, a.corner.face, b.corner.face, c.corner.face].into_iter();
-    let offers = offers.filter_map(|face| {
+    let faces = [facet.face, a.corner.face, b.corner.face, c.corner.face];
+    let is_unmoved = a.rough && b.rough && c.rough;
+    let offers = faces[..if is_unmoved { 1 } else { 4 }].iter().filter_map(|&face| {
         let region = guide.region(face);
         let lies_on =
             || !guide.is_cap(region) && [a, b, c].iter().all(|v| guide.holds(region, v.at));

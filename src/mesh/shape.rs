@@ -1,52 +1,58 @@
 //! How well a triangle is shaped and turned.
 
 use super::guide::Guide;
-use super::piece::{Facet, Vertex};
+use super::piece::Vertex;
 use super::umbrella::narrow;
-use crate::lattice::vector::{add, cross, dot, sub, unit};
+use crate::lattice::vector::{add, cross, dot, sub};
 
 /// The least height of a good triangle on a plane, in voxels.
-const THINNEST: f32 = 0.05;
+pub(super) const THINNEST: f32 = 0.05;
 
-/// The least roundness of a good free triangle; an equilateral one has 1.
-const ROUNDNESS: f32 = 0.3;
+/// The least roundness of a good free triangle.
+const ROUNDNESS: f32 = 0.08;
 
 /// How far one end of an edge may be from the tangent plane at the other, in voxels.
 /// The middle of the edge is then a quarter of that from the surface.
-const BEND: f32 = 0.7;
+const BEND: f32 = 0.8;
+
+/// Two triangles whose normals have a smaller cosine (150°) are folded onto each other.
+const FOLD: f32 = -0.866;
 
 /// A triangle seen from the side that it should face.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
-    /// Twice its area; negative when it is folded over.
-    pub area: f32,
-    /// 1 for an equilateral triangle that faces the right way, and falling with either.
+    /// Twice its area if it lies on a plane and is turned over, and else 0.
+    folded_area: f32,
+    /// 1 for an equilateral triangle that faces the right way; negative when it is turned over.
     pub roundness: f32,
     /// At least 1 for a good triangle.
-    pub grade: f32,
+    grade: f32,
 }
 
 impl Shape {
+    /// A triangle should face as the plane of `flat` does, else as its vertices do, and on a
+    /// sharp edge as `former` does, which may have any length.
     #[inline]
-    pub(super) fn of(guide: &Guide, facet: &Facet, corners: [&Vertex; 3]) -> Self {
-        let [a, b, c] = corners.map(|vertex| vertex.at);
-        let sides = [sub(b, a), sub(c, a), sub(c, b)];
-        let squares = sides.iter().map(|&side| dot(side, side)).sum::<f32>() + 1e-12;
-        let across = cross(sides[0], sides[1]);
-        let round = |area: f32| 12f32.sqrt() * area / squares;
-        if let Some(plane) = guide.plane(facet.flat) {
+    pub(super) fn of(guide: &Guide, flat: u32, [a, b, c]: [&Vertex; 3], former: [f32; 3]) -> Self {
+        let (u, v, w) = (sub(b.at, a.at), sub(c.at, a.at), sub(c.at, b.at));
+        let inverse = (dot(u, u) + dot(v, v) + dot(w, w) + 1e-9).recip();
+        let across = cross(u, v);
+        if let Some(plane) = guide.plane(flat) {
             let area = dot(across, narrow(plane.normal));
-            let grade = area * area.abs() / (THINNEST * THINNEST / 2.0 * squares);
-            return Self { area, roundness: round(area), grade };
+            let height_squared = 2.0 * area * area.abs() * inverse;
+            let grade = height_squared * (THINNEST * THINNEST).recip();
+            return Self {
+                folded_area: (-area).max(0.0),
+                roundness: 6.0 * height_squared * inverse,
+                grade,
+            };
         }
-        let mut facing = corners.map(|vertex| vertex.normal).into_iter().fold([0.0; 3], add);
-        if corners.iter().any(|vertex| vertex.is_sharp()) {
-            facing = add(facing, guide.normal(facet.face, guide.region(facet.face)));
-        }
-        let area = dot(across, unit(facing).unwrap_or_default());
-        let cosine_squared = area * area / (dot(across, across) + 1e-12);
-        let roundness = round(area) * if area > 0.0 { cosine_squared.powi(2) } else { 1.0 };
-        Self { area, roundness, grade: roundness / ROUNDNESS }
+        let is_sharp = a.is_sharp() | b.is_sharp() | c.is_sharp();
+        let facing = if is_sharp { former } else { add(add(a.normal, b.normal), c.normal) };
+        let (size, rise) = (dot(across, across), dot(across, facing));
+        let cosine_squared = rise * rise / (size * dot(facing, facing) + 1e-20);
+        let roundness = (12.0 * size * inverse * inverse * cosine_squared.powi(4)).copysign(rise);
+        Self { folded_area: 0.0, roundness, grade: roundness * ROUNDNESS.recip() }
     }
 }
 
@@ -54,24 +60,20 @@ impl Shape {
 #[derive(Clone, Copy)]
 pub(super) struct Worst {
     grade: f32,
-    /// How many are folded or have next to no area.
-    unfit: u32,
+    /// How many are turned over or have next to no area.
+    pub unfit: u32,
     folded_area: f32,
 }
 
 impl Worst {
-    #[inline]
-    pub(super) fn of(shapes: impl Iterator<Item = Shape>) -> Self {
-        let start = Self { grade: f32::INFINITY, unfit: 0, folded_area: 0.0 };
-        shapes.fold(start, Self::and)
-    }
+    pub(super) const OF_NONE: Self = Self { grade: f32::INFINITY, unfit: 0, folded_area: 0.0 };
 
     #[inline]
     pub(super) fn and(self, shape: Shape) -> Self {
         Self {
-            grade: self.grade.min(shape.grade),
-            unfit: self.unfit + u32::from(shape.grade < 0.02),
-            folded_area: self.folded_area - shape.area.min(0.0),
+            grade: if shape.grade < self.grade { shape.grade } else { self.grade },
+            unfit: self.unfit + u32::from(shape.grade < 0.01),
+            folded_area: self.folded_area + shape.folded_area,
         }
     }
 
@@ -80,15 +82,10 @@ impl Worst {
         self.grade >= 1.0
     }
 
-    #[inline]
-    pub(super) fn is_unfit(self) -> bool {
-        self.unfit > 0
-    }
-
     /// Whether these triangles may replace the `old`: they are good, or at least no worse.
     #[inline]
     pub(super) fn may_replace(self, old: Self) -> bool {
-        if old.is_unfit() {
+        if old.unfit > 0 {
             self.unfit <= old.unfit && self.folded_area <= old.folded_area + 1e-3
         } else {
             self.grade >= old.grade.min(1.0)
@@ -100,5 +97,12 @@ impl Worst {
 #[inline]
 pub(super) fn follows_surface(a: &Vertex, b: &Vertex) -> bool {
     let along = sub(b.at, a.at);
-    dot(a.normal, along).abs().max(dot(b.normal, along).abs()) <= BEND
+    (dot(a.normal, along).abs() <= BEND) & (dot(b.normal, along).abs() <= BEND)
+}
+
+/// Whether two triangles with these area vectors lie back to back.
+#[inline]
+pub(super) fn is_fold(a: [f32; 3], b: [f32; 3]) -> bool {
+    let product = dot(a, b);
+    product * product.abs() < -FOLD * FOLD * dot(a, a) * dot(b, b)
 }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use std::ops::Range;
 
 /// The most faces in a first piece, which bounds each thread's memory.
-const MOST_FACES: usize = 1 << 15;
+const MOST_FACES: usize = 3 << 14;
 
 /// What a block has finished, and what waits for its neighbours.
 #[derive(Default)]
@@ -23,14 +23,14 @@ struct Block {
 }
 
 pub(super) fn parts(guide: &Guide, progress: &dyn Progress) -> Result<Vec<Part>> {
-    let side = guide.shape.into_iter().fold(TILE, usize::max).next_power_of_two();
+    let side = guide.volume.shape().into_iter().fold(TILE, usize::max).next_power_of_two();
     let whole = cube(guide, [0; 3], side, progress)?;
     debug_assert!(whole.rest.facets.is_empty(), "every seam is closed");
     number(whole.drafts)
 }
 
 fn cube(guide: &Guide, start: [usize; 3], side: usize, progress: &dyn Progress) -> Result<Block> {
-    if (0..3).any(|axis| start[axis] >= guide.shape[axis]) {
+    if (0..3).any(|axis| start[axis] >= guide.volume.shape()[axis]) {
         return Ok(Block::default());
     }
     let blocks: Result<Vec<Block>> = if side == TILE {

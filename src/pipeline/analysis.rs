@@ -175,9 +175,9 @@ impl Analysis {
     pub fn mesh(&self, progress: &dyn Progress) -> Result<Mesh> {
         let (Geometry { surface, segmentation, .. }, scan) = (&self.geometry, &self.volume.scan);
         mesh::build(
+            &scan.bits,
             surface,
             segmentation,
-            scan.bits.shape(),
             &scan.frame,
             self.tolerance.to_f64(),
             progress,

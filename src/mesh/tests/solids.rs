@@ -149,7 +149,6 @@ impl Solid {
     }
 
     pub(crate) fn mesh_in(&self, frame: &Frame, tolerance: f64) -> Mesh {
-        build(&self.surface, &self.segmentation, self.volume.shape(), frame, tolerance, &())
-            .unwrap()
+        build(&self.volume, &self.surface, &self.segmentation, frame, tolerance, &()).unwrap()
     }
 }
