@@ -30,14 +30,13 @@ pub(super) fn remove(
     centre: u32,
     planes: Planes,
 ) -> Option<u32> {
-    if !star.gather(piece, centre) || star.outlines == 1 {
+    if !star.gather(piece, centre) || star.outlines == 1 || star.is_rough {
         return None;
     }
     let spokes = star.spokes();
-    let is_free = spokes.iter().any(|spoke| spoke.flat == NONE);
-    let mut judge = Judge { guide, piece, star, planes, is_free, before: None };
+    let mut judge = Judge { guide, piece, star, planes, before: None };
     let mut tried = 0u64;
-    for _ in 0..if is_free { 3 } else { spokes.len() } {
+    for _ in 0..if star.is_free { 3 } else { spokes.len() } {
         let apex = shortest(star, tried)?;
         tried |= 1 << apex;
         if let Some(error) = judge.check(apex) {
@@ -48,12 +47,15 @@ pub(super) fn remove(
     None
 }
 
-/// The shortest spoke without a bit in `tried`. A vertex on an outline moves only along it.
+/// The shortest spoke without a bit in `tried`. A vertex on an outline moves only along it, and
+/// an open one cannot be joined to more open ones.
 #[inline]
 fn shortest(star: &Star, tried: u64) -> Option<usize> {
     let mut best = u64::MAX;
     for (k, spoke) in star.spokes().iter().enumerate() {
-        let is_barred = (tried >> k & 1 == 1) | ((star.outlines > 0) & !spoke.is_outline);
+        let is_barred = (tried >> k & 1 == 1)
+            | ((star.outlines > 0) & !spoke.is_outline)
+            | ((star.opens > 2) & spoke.is_open);
         let rank = u64::from(dot(spoke.offset, spoke.offset).to_bits()) << 8 | k as u64;
         best = best.min(rank | 0u64.wrapping_sub(is_barred.into()));
     }
@@ -65,8 +67,6 @@ struct Judge<'a> {
     piece: &'a Piece,
     star: &'a Star,
     planes: Planes,
-    /// Whether the star has a free triangle.
-    is_free: bool,
     before: Option<Worst>,
 }
 
@@ -76,12 +76,14 @@ impl Judge<'_> {
     fn check(&mut self, apex: usize) -> Option<f32> {
         let star = self.star;
         let (along, fan) = (&star.spokes()[apex], star.fan(apex));
-        if star.outlines > 0 && !self.keeps_outlines(apex) {
+        let is_plain = !star.is_free && self.planes == Planes::Keep;
+        let is_good = is_plain && self.is_flat_fan_good(along, fan);
+        if is_plain && !is_good && self.before().is_good()
+            || star.outlines > 0 && !self.keeps_outlines(apex)
+        {
             return None;
         }
-        let is_plainly_good =
-            !self.is_free && self.planes == Planes::Keep && self.is_flat_fan_good(along, fan);
-        let error = if is_plainly_good { 0.0 } else { self.check_shapes(apex)? };
+        let error = if is_good { 0.0 } else { self.check_shapes(apex)? };
         star.stays_manifold(self.piece, apex).then_some(error)
     }
 
@@ -107,7 +109,7 @@ impl Judge<'_> {
             spoke.flat != NONE || follows_surface(piece.vertex(along.end), piece.vertex(spoke.end))
         };
         let is_smooth = star.outlines == 0 && !piece.vertex(star.centre).is_sharp();
-        let is_bent = self.is_free && !fan[1..fan.len() - 1].iter().all(follows);
+        let is_bent = star.is_free && !fan[1..fan.len() - 1].iter().all(follows);
         if is_bent && is_smooth {
             return None;
         }
@@ -117,7 +119,7 @@ impl Judge<'_> {
         {
             return None;
         }
-        if !self.is_free {
+        if !star.is_free {
             return Some(0.0);
         }
         let slide = length(along.offset);

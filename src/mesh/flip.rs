@@ -42,7 +42,7 @@ pub(super) fn flip(guide: &Guide, piece: &mut Piece, edge: u32) -> bool {
 fn check(guide: &Guide, piece: &Piece, edge: u32, twin: u32) -> Option<f32> {
     let start = |edge: u32| piece.vertex(piece.edge(edge).from);
     let [a, b, c, d] = [start(edge), start(twin), start(previous(edge)), start(previous(twin))];
-    if a.is_open() | b.is_open() | c.is_open() | d.is_open() | a.rough | b.rough {
+    if !(a.is_pliant() & b.is_pliant() & c.is_pliant() & d.is_pliant()) {
         return None;
     }
     let (old, new) = (sub(b.at, a.at), sub(d.at, c.at));

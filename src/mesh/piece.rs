@@ -62,6 +62,12 @@ impl Vertex {
         Self { at, edge: NONE, normal, anchor, missing: 0, rough: false, corner, address }
     }
 
+    /// Whether the edges round it are worth flipping now.
+    #[inline]
+    pub(super) fn is_pliant(&self) -> bool {
+        !self.is_open() & !self.rough
+    }
+
     #[inline]
     pub(super) fn is_removable(&self) -> bool {
         !self.is_locked() && !self.rough

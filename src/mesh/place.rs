@@ -19,7 +19,7 @@ const NUDGE: f64 = 1.0 / 128.0;
 /// where no other part of the surface comes.
 const CELL: f64 = 0.47;
 
-/// Regions with fewer surfels say nothing about a doubtful corner.
+/// Regions with fewer surfels say nothing about a corner that is not smooth.
 const SMALL: usize = 24;
 
 /// Regions with this many surfels may draw a sharp edge out of its cell.
@@ -97,8 +97,7 @@ fn place_among_several(
     let sizes = || {
         regions.iter().filter(|&&region| !guide.is_cap(region)).map(|&region| guide.size(region))
     };
-    let least_size = if is_doubtful { SMALL } else { 1 };
-    let is_rough = normal.is_none() && sizes().all(|size| size < least_size);
+    let is_rough = normal.is_none() && sizes().all(|size| size < SMALL);
     let mut offset = match normal {
         _ if !is_free => middle,
         Some(normal) => on_smooth_surface(tangents, middle, normal),

@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const FEWEST: usize = 16;
 
 /// The share of its surfels that a flat region's plane may miss grows with its size, to all here.
-const CERTAIN: usize = 400;
+const CERTAIN: usize = 800;
 
 /// How far from a plane, in voxels, roughness without a region is still pressed onto it.
 const ROUGHNESS: f64 = 1.6;

@@ -15,12 +15,19 @@ pub(super) struct Spoke {
     pub offset: [f32; 3],
     pub flat: u32,
     pub is_outline: bool,
+    pub is_open: bool,
 }
 
 pub(super) struct Star {
     pub centre: u32,
     /// How many spokes are on an outline.
     pub outlines: usize,
+    /// How many neighbours are open.
+    pub opens: usize,
+    /// Whether it has a free triangle.
+    pub is_free: bool,
+    /// Whether it has a rough neighbour.
+    pub is_rough: bool,
     /// Anticlockwise and twice over, so that a full turn from any spoke is one slice.
     spokes: [Spoke; 2 * MOST_SPOKES],
     count: usize,
@@ -28,25 +35,38 @@ pub(super) struct Star {
 
 impl Star {
     pub(super) fn new() -> Self {
-        Self { centre: NONE, outlines: 0, spokes: [Spoke::default(); 2 * MOST_SPOKES], count: 0 }
+        let spokes = [Spoke::default(); 2 * MOST_SPOKES];
+        Self {
+            centre: NONE,
+            outlines: 0,
+            opens: 0,
+            is_free: false,
+            is_rough: false,
+            spokes,
+            count: 0,
+        }
     }
 
     /// Becomes the star of a vertex that is not locked, unless that has too many edges.
     #[inline]
     pub(super) fn gather(&mut self, piece: &Piece, centre: u32) -> bool {
         let (at, first) = (piece.vertex(centre).at, piece.vertex(centre).edge);
-        let (mut edge, mut outlines) = (first, 0);
+        let mut edge = first;
+        (self.outlines, self.opens, self.is_free, self.is_rough) = (0, 0, false, false);
         for count in 1..MOST_SPOKES {
             let back = piece.edge(previous(edge));
             edge = back.twin;
-            let (offset, is_outline) =
-                (sub(piece.vertex(back.from).at, at), back.trail.is_outline());
-            let flat = piece.facet(edge).flat;
-            self.spokes[count - 1] = Spoke { edge, end: back.from, offset, flat, is_outline };
-            outlines += usize::from(is_outline);
+            let (end, flat) = (piece.vertex(back.from), piece.facet(edge).flat);
+            let (is_outline, is_open) = (back.trail.is_outline(), end.is_open());
+            self.spokes[count - 1] =
+                Spoke { edge, end: back.from, offset: sub(end.at, at), flat, is_outline, is_open };
+            self.outlines += usize::from(is_outline);
+            self.opens += usize::from(is_open);
+            self.is_free |= flat == NONE;
+            self.is_rough |= end.rough;
             if edge == first {
                 self.spokes.copy_within(..count, count);
-                (self.centre, self.outlines, self.count) = (centre, outlines, count);
+                (self.centre, self.count) = (centre, count);
                 return true;
             }
         }

@@ -131,8 +131,9 @@ pub(super) fn assert_within(solid: &Solid, mesh: &Mesh, limit: f64) {
     }
 }
 
-/// Caps lie in the border and look out of it, and the vertices of flat regions lie on their planes.
-pub(super) fn assert_on_planes(solid: &Solid, mesh: &Mesh) {
+/// Caps lie in the border and look out of it, and the vertices of flat regions are within `limit`
+/// of their planes.
+pub(super) fn assert_on_planes(solid: &Solid, mesh: &Mesh, limit: f64) {
     for (triangle, points) in mesh.triangles().zip(corners(mesh)) {
         if triangle.cap {
             let is_in = |side: Direction| {
@@ -145,7 +146,7 @@ pub(super) fn assert_on_planes(solid: &Solid, mesh: &Mesh) {
         }
         let region = triangle.region.map(|id| &solid.segmentation.regions[id as usize]);
         if let Some(region) = region.filter(|region| region.flat) {
-            assert!(points.iter().all(|&point| region.plane.height(point).abs() < 0.01));
+            assert!(points.iter().all(|&point| region.plane.height(point).abs() <= limit));
         }
     }
 }

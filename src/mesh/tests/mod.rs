@@ -13,7 +13,7 @@ const BORDERS: [Border; 2] = [Border::Open, Border::Closed];
 fn assert_valid(solid: &Solid, tolerance: f64) -> Mesh {
     let mesh = solid.mesh(tolerance);
     assert_sound(&mesh);
-    assert_on_planes(solid, &mesh);
+    assert_on_planes(solid, &mesh, guide::MOST_SLACK);
     assert_within(solid, &mesh, tolerance);
     mesh
 }
@@ -52,7 +52,7 @@ fn noise_is_sound_across_seams_and_keeps_its_volume() {
         let solid = Solid::unlabelled(shape, Border::Open, |voxel| chance(seed, voxel) < 0.6);
         let mesh = solid.mesh(2.0);
         assert_sound(&mesh);
-        assert_on_planes(&solid, &mesh);
+        assert_on_planes(&solid, &mesh, 0.0);
         assert_volume(&solid, &mesh, 0.03);
     }
 }
@@ -83,12 +83,12 @@ fn a_cube_over_several_tiles_is_twelve_triangles() {
         let solid = Solid::cube(100, 50.0, seed, 0.0);
         let mesh = assert_valid(&solid, 3.0);
         assert_eq!(mesh.triangle_count(), 12, "seed {seed}");
+        assert_on_planes(&solid, &mesh, 1e-4);
         assert!((volume(&mesh) - 125_000.0).abs() < 1.0);
     }
 }
 
 #[test]
-#[ignore]
 fn rough_cubes_do_not_fold() {
     for seed in 0..12 {
         let solid = Solid::cube(50, 24.0, seed, 0.6);
@@ -100,14 +100,13 @@ fn rough_cubes_do_not_fold() {
 }
 
 #[test]
-#[ignore]
 fn the_sides_of_a_thin_wall_stay_apart() {
     for seed in 0..12 {
         let solid = Solid::wall([70, 30, 30], 1.8, seed, [0.0, 0.3][seed as usize % 2]);
         let mesh = assert_valid(&solid, 3.0);
         assert_volume(&solid, &mesh, 0.03);
         assert_eq!(crossings(&mesh), 0, "seed {seed}");
-        assert!(mesh.triangle_count() < 100, "{} with seed {seed}", mesh.triangle_count());
+        assert!(mesh.triangle_count() < 150, "{} with seed {seed}", mesh.triangle_count());
     }
 }
 

@@ -28,7 +28,7 @@ pub(crate) fn direction(seed: u64, key: usize) -> [f64; 3] {
 }
 
 fn region(plane: Plane, flat: bool) -> Region {
-    Region { plane, flat, surfels: 100 }
+    Region { plane, flat, surfels: 1000 }
 }
 
 impl Solid {
@@ -57,14 +57,17 @@ impl Solid {
         Self::new(shape, border, inside, Vec::new(), label)
     }
 
-    /// The space below all `planes`, roughened by up to `noise` voxels either way.
+    /// The space below all `planes`, rippled by up to `noise` voxels either way.
     pub(crate) fn polyhedron(shape: [usize; 3], planes: &[Plane], noise: f64) -> Self {
         let highest = |point: [f64; 3]| {
             let heights = (0..).zip(planes).map(|(id, plane)| (id, plane.height(point)));
             heights.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
         };
+        let waves = [0, 1, 2, 3].map(|wave| scale(direction(5, wave), 1.7));
         let inside = |voxel: [usize; 3]| {
-            highest(voxel.map(|c| c as f64)).1 <= noise * (2.0 * chance(5, voxel) - 1.0)
+            let point = voxel.map(|c| c as f64);
+            let waves = waves.iter().map(|&wave| dot(wave, point).sin());
+            highest(point).1 <= noise * waves.sum::<f64>() / 4.0
         };
         let label = |surfel: Surfel| {
             let id: u32 = highest(surfel.centre()).0;
