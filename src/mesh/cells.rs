@@ -134,6 +134,8 @@ fn vertex_of(
         (shift <= ROUGHNESS.min(0.7 * guide.tolerance)).then_some((at, shift))?
     };
     let anchor = [(at[0] + 1.0) as u16, (at[1] + 1.0) as u16, (at[2] + 1.0) as u16];
-    let vertex = Vertex::new(at, normal, anchor, Corner { face, k: 0 });
-    (guide.is_cap(region) || guide.encloses(at)).then_some((vertex, shift))
+    let pinned = guide.plane(region).is_some();
+    let vertex = Vertex { pinned, ..Vertex::new(at, normal, anchor, Corner { face, k: 0 }) };
+    let is_on_border = !guide.volume.contains(guide.surface.faces()[face as usize].outer());
+    (is_on_border || guide.encloses(at)).then_some((vertex, shift))
 }

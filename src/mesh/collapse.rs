@@ -5,12 +5,13 @@ use super::guide::Guide;
 use super::piece::{NONE, Piece, next, previous};
 use super::shape::{Shape, THINNEST, Worst, follows_surface, is_fold};
 use super::star::{Spoke, Star};
+use super::swell::owe_collapse;
 use super::trail::are_near;
 use super::umbrella::narrow;
 use crate::lattice::vector::{cross, dot, length, sub};
 
 /// How far one collapse may move free triangles, in voxels, unless it undoes a fold.
-const STEP: f32 = 0.4;
+const STEP: f32 = 0.5;
 
 /// Twice the area of the largest island of a flat region that may vanish.
 const ISLAND: f32 = 4.0;
@@ -40,6 +41,9 @@ pub(super) fn remove(
         let apex = shortest(star, tried)?;
         tried |= 1 << apex;
         if let Some(error) = judge.check(apex) {
+            if star.is_free {
+                owe_collapse(piece, star, apex);
+            }
             star.collapse(piece, apex, error);
             return Some(spokes[apex].end);
         }

@@ -1,16 +1,19 @@
 //! How far the surface moves when a vertex is collapsed into a neighbour.
 
 use super::star::Star;
-use crate::lattice::vector::{add, cross, dot, sub, unit};
+use crate::lattice::vector::{cross, dot, sub, unit};
 
 /// The greatest height between the star and the fan from spoke `apex`, seen along their mean
 /// normal, or `None` when either overlaps itself. Both are piecewise linear over one polygon, so
 /// it is at the centre or where a new edge crosses an old one.
 pub(super) fn deviation(star: &Star, apex: usize) -> Option<f32> {
     const LEAST_AREA: f32 = 1e-4;
-    let areas = || star.triangles().windows(2).map(|pair| cross(pair[0].offset, pair[1].offset));
-    let up = unit(areas().fold([0.0; 3], add))?;
-    if areas().any(|area| dot(area, up) <= LEAST_AREA) {
+    let up = unit(star.area())?;
+    if star
+        .triangles()
+        .windows(2)
+        .any(|pair| dot(cross(pair[0].offset, pair[1].offset), up) <= LEAST_AREA)
+    {
         return None;
     }
     let (hub, fan) = (star.spokes()[apex].offset, star.fan(apex));

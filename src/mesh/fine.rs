@@ -19,7 +19,11 @@ pub(super) struct Sketch {
     pub vertices: Vec<Vertex>,
     /// How far each vertex stands from the voxel faces.
     shifts: Vec<f32>,
+    doubtful: Vec<u32>,
 }
+
+/// With one doubtful vertex in this many, a piece is noise, and those are not worth simplifying.
+const NOISE: usize = 6;
 
 /// The piece of a run of faces within one tile.
 pub(super) fn piece(guide: &Guide, faces: Range<usize>) -> Piece {
@@ -29,6 +33,7 @@ pub(super) fn piece(guide: &Guide, faces: Range<usize>) -> Piece {
         quads: vec![[NONE; 4]; faces.len()],
         vertices: Vec::new(),
         shifts: Vec::new(),
+        doubtful: Vec::new(),
     };
     cells::merge(guide, &mut sketch);
     let mut kept = Vec::new();
@@ -40,6 +45,9 @@ pub(super) fn piece(guide: &Guide, faces: Range<usize>) -> Piece {
         if u8::from(a != b) + u8::from(b != c) + u8::from(c != d) + u8::from(d != a) > 2 {
             kept.push(at);
         }
+    }
+    if NOISE * sketch.doubtful.len() > faces.len() {
+        sketch.doubtful.iter().for_each(|&vertex| sketch.vertices[vertex as usize].rough = true);
     }
     let mut builder =
         Builder { piece: Piece::default(), shifts: sketch.shifts, earlier: Vec::new() };
@@ -82,13 +90,16 @@ impl Sketch {
             *region = own.copied().unwrap_or_else(|| guide.region(corner.face));
         }
         let anchor = lattice_point(guide.surface.faces()[start.face as usize], start.k);
+        let pinned = regions[..corners.len()].iter().any(|&region| guide.plane(region).is_some());
         let spot = place(guide, anchor, corners, &regions[..corners.len()]);
         let vertex = Vertex {
             missing,
             rough: spot.rough,
+            pinned,
             ..Vertex::new(spot.at, spot.normal, anchor, first)
         };
-        self.add_vertex(vertex, length(sub(spot.at, position(anchor))));
+        let number = self.add_vertex(vertex, length(sub(spot.at, position(anchor))));
+        self.doubtful.extend(spot.doubtful.then_some(number));
     }
 }
 

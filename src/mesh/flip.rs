@@ -3,6 +3,7 @@
 use super::guide::Guide;
 use super::piece::{Edge, NONE, Piece, next, previous};
 use super::shape::{Shape, Worst, follows_surface, is_fold};
+use super::swell::owe;
 use super::trail::Trail;
 use crate::lattice::vector::{add, cross, dot, length, scale, sub};
 
@@ -21,6 +22,9 @@ pub(super) fn flip(guide: &Guide, piece: &mut Piece, edge: u32) -> bool {
     if c == d || piece.may_be_joined(c, d) {
         return false;
     }
+    let (a, b) = (piece.edge(edge).from, piece.edge(twin).from);
+    let loss = dot(piece.area(edge), sub(piece.vertex(c).at, piece.vertex(d).at)) / 6.0;
+    owe(piece, loss, [a, b, c, d].into_iter().map(|vertex| (vertex, 1.0)));
     let moves = [(bc, ca), (ca, ad), (ad, db), (db, bc)];
     for (slot, side) in moves.map(|(slot, side)| (slot, *piece.edge(side))) {
         piece.edges[slot as usize].from = side.from;

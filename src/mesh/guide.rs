@@ -115,6 +115,13 @@ impl<'a> Guide<'a> {
         point.iter().zip(self.volume.shape()).all(is_clear)
     }
 
+    /// Whether `point` is on one of the twelve edges of the volume.
+    #[cold]
+    pub(super) fn is_on_rim(&self, point: [f32; 3]) -> bool {
+        let is_level = |&(&c, side): &(&f32, usize)| c == -0.5 || c == side as f32 - 0.5;
+        point.iter().zip(self.volume.shape()).filter(is_level).count() >= 2
+    }
+
     /// How many surfels a region has; 0 for none and for a side of the volume.
     #[inline]
     pub(super) fn size(&self, region: u32) -> usize {

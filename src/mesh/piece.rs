@@ -49,6 +49,10 @@ pub(super) struct Vertex {
     pub missing: u8,
     /// Nothing is known here but the voxels, so it stays.
     pub rough: bool,
+    /// It lies on a plane or the border, and so never swells.
+    pub pinned: bool,
+    /// Its share of the volume that collapses and flips have cut off, in voxels.
+    pub debt: f32,
     /// The first corner of its umbrella, which names it in every piece.
     pub corner: Corner,
     /// The part is [`NONE`] until one of its triangles is written, which *freezes* it.
@@ -59,7 +63,18 @@ impl Vertex {
     #[inline]
     pub(super) fn new(at: [f32; 3], normal: [f32; 3], anchor: [u16; 3], corner: Corner) -> Self {
         let address = Address { part: NONE, index: 0 };
-        Self { at, edge: NONE, normal, anchor, missing: 0, rough: false, corner, address }
+        Self {
+            at,
+            edge: NONE,
+            normal,
+            anchor,
+            missing: 0,
+            rough: false,
+            pinned: false,
+            debt: 0.0,
+            corner,
+            address,
+        }
     }
 
     /// Whether the edges round it are worth flipping now.

@@ -31,6 +31,8 @@ pub(super) struct Spot {
     pub normal: [f32; 3],
     /// Nothing is known here but the voxels.
     pub rough: bool,
+    /// Sheets touch here, or a normal contradicts its face.
+    pub doubtful: bool,
 }
 
 /// The tangent plane of one face, with the voxel corner as origin.
@@ -56,6 +58,7 @@ pub(super) fn place(guide: &Guide, anchor: [u16; 3], corners: &[Corner], regions
                 at: narrow(add(origin, offset)),
                 normal: narrow(plane.normal),
                 rough: false,
+                doubtful: false,
             };
         }
     }
@@ -125,6 +128,7 @@ fn place_among_several(
         at: narrow(add(origin, offset)),
         normal: narrow(normal.unwrap_or_default()),
         rough: is_rough && flat_count == 0,
+        doubtful: is_doubtful,
     }
 }
 

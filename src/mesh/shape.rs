@@ -37,6 +37,10 @@ impl Shape {
         let (u, v, w) = (sub(b.at, a.at), sub(c.at, a.at), sub(c.at, b.at));
         let inverse = (dot(u, u) + dot(v, v) + dot(w, w) + 1e-9).recip();
         let across = cross(u, v);
+        if dot(across, across) == 0.0 && [a, b, c].iter().all(|v| guide.is_on_rim(v.at)) {
+            // Its vertices cannot leave the border, so nothing could open it up again.
+            return Self { folded_area: f32::INFINITY, roundness: -1.0, grade: -1.0 };
+        }
         if let Some(plane) = guide.plane(flat) {
             let area = dot(across, narrow(plane.normal));
             let height_squared = 2.0 * area * area.abs() * inverse;

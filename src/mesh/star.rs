@@ -2,7 +2,7 @@
 
 use super::piece::{NONE, Piece, next, previous};
 use super::trail::Trail;
-use crate::lattice::vector::sub;
+use crate::lattice::vector::{add, cross, sub};
 
 /// Vertices with this many edges are left alone, which bounds the work of each step.
 pub(super) const MOST_SPOKES: usize = 64;
@@ -89,6 +89,14 @@ impl Star {
     #[inline]
     pub(super) fn fan(&self, apex: usize) -> &[Spoke] {
         &self.spokes[apex + 1..apex + self.count]
+    }
+
+    /// Twice the area vector of all its triangles.
+    #[inline]
+    pub(super) fn area(&self) -> [f32; 3] {
+        self.triangles()
+            .windows(2)
+            .fold([0.0; 3], |sum, pair| add(sum, cross(pair[0].offset, pair[1].offset)))
     }
 
     /// Whether no edge or triangle would come to exist twice.

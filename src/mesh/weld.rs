@@ -25,6 +25,7 @@ pub(super) fn weld(guide: &Guide, pieces: Vec<Piece>) -> Piece {
             } else {
                 let faces = Umbrella::round(guide.surface, vertex.corner).corners().len() as u8;
                 whole.vertices[number as usize].missing -= faces - vertex.missing;
+                whole.vertices[number as usize].debt += vertex.debt;
                 shared.push(number);
             }
             numbers.push(number);

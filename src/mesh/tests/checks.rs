@@ -3,7 +3,7 @@
 use super::solids::Solid;
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::mesh::Mesh;
-use crate::surface::{Direction, Surfel};
+use crate::surface::{Direction, Surface, Surfel};
 use std::collections::{HashMap, HashSet};
 
 type Point = [f64; 3];
@@ -94,10 +94,10 @@ fn to_face(point: Point, face: Surfel) -> f64 {
 
 /// Every half voxel of the mesh is within `limit` of a voxel face, and every corner and centre
 /// of a voxel face is within `limit` of the mesh.
-pub(super) fn assert_within(solid: &Solid, mesh: &Mesh, limit: f64) {
+pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
     let triangles = corners(mesh);
     let mut last = 0;
-    for &face in solid.surface.faces() {
+    for &face in surface.faces() {
         let [u, v, ..] = face.direction().sides().map(|side| side.step().map(f64::from));
         for (s, t) in [(0.0, 0.0), (0.5, 0.5), (0.5, -0.5), (-0.5, 0.5), (-0.5, -0.5)] {
             let point = add(face.centre(), add(scale(u, s), scale(v, t)));
@@ -107,7 +107,7 @@ pub(super) fn assert_within(solid: &Solid, mesh: &Mesh, limit: f64) {
         }
     }
     let faces: HashSet<_> =
-        solid.surface.faces().iter().map(|f| (f.voxel(), f.direction().index())).collect();
+        surface.faces().iter().map(|f| (f.voxel(), f.direction().index())).collect();
     let reach = limit.ceil() as i32 + 1;
     let side = 2 * reach + 1;
     let mut offsets: Vec<_> = (0..side.pow(3))

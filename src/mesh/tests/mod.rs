@@ -1,3 +1,4 @@
+mod analysed;
 mod checks;
 pub(crate) mod solids;
 
@@ -14,7 +15,7 @@ fn assert_valid(solid: &Solid, tolerance: f64) -> Mesh {
     let mesh = solid.mesh(tolerance);
     assert_sound(&mesh);
     assert_on_planes(solid, &mesh, guide::MOST_SLACK);
-    assert_within(solid, &mesh, tolerance);
+    assert_within(&solid.surface, &mesh, tolerance);
     mesh
 }
 

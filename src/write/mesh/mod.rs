@@ -3,6 +3,8 @@
 mod obj;
 mod ply;
 mod stl;
+#[cfg(test)]
+mod tests;
 mod vtp;
 
 use crate::measure::RegionRow;

@@ -9,9 +9,9 @@ use std::io::{self, Write};
 pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> io::Result<()> {
     let (vertices, faces) = (mesh.vertex_count(), mesh.triangle_count());
     let points = if mesh.precision == Precision::Single {
-        Array::new("points", vertices, mesh.vertices().map(|vertex| vertex.map(|c| c as f32)))
+        Array::new("Points", vertices, mesh.vertices().map(|vertex| vertex.map(|c| c as f32)))
     } else {
-        Array::new("points", vertices, mesh.vertices())
+        Array::new("Points", vertices, mesh.vertices())
     };
     let corners = mesh.triangles().map(|triangle| triangle.vertices.map(i64::from));
     let columns = Columns { mesh, regions };

@@ -1,0 +1,70 @@
+//! Meshes of what the segmentation really finds.
+
+use super::checks::{assert_sound, assert_within, creases, volume};
+use crate::surface::{Border, Surface};
+use crate::volume::BitVolume;
+use crate::{Dtype, Mesh, Options, Phantom, ReadOptions, Shape, Volume, analyze, read};
+use ndarray::Array3;
+
+/// The mesh of `bits`, which is sound and within `tolerance`.
+fn checked_mesh(bits: &BitVolume, border: Border, tolerance: u8) -> Mesh {
+    let [width, height, depth] = bits.shape();
+    let value = |(z, y, x)| u8::from(bits.get([x as i32, y as i32, z as i32]));
+    let array = Array3::from_shape_fn((depth, height, width), value);
+    let input = Volume::from_array(array.view(), &ReadOptions::default(), &()).unwrap();
+    let options =
+        Options { border, tolerance: tolerance.to_string().parse().ok(), ..Options::default() };
+    let mesh = analyze(input, &options, &()).unwrap().mesh(&()).unwrap();
+    assert_sound(&mesh);
+    assert_within(&Surface::extract(bits, border.into()).unwrap(), &mesh, tolerance.into());
+    mesh
+}
+
+#[test]
+fn generated_shapes_keep_their_volume_with_few_triangles() {
+    for shape in [Shape::Sphere, Shape::Torus, Shape::Foam { cell: 24.0, wall: 2.5 }] {
+        let phantom = Phantom::new(shape, [48; 3], 1).unwrap();
+        let bits =
+            BitVolume::from_fn([48; 3], |voxel| phantom.contains(voxel.map(|c| c as f64))).unwrap();
+        checked_mesh(&bits, Border::Closed, 1);
+        let mesh = checked_mesh(&bits, Border::Open, 3);
+        assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.03);
+        let faces = Surface::extract(&bits, Border::Closed.into()).unwrap().len();
+        assert!(mesh.triangle_count() < 2 * faces / 5);
+    }
+}
+
+#[test]
+fn noise_keeps_within_the_tolerance() {
+    for (seed, share) in (0..).zip([0.1, 0.3, 0.5, 0.7, 0.9]) {
+        let bits = BitVolume::from_fn([14; 3], |voxel| super::chance(seed, voxel) < share).unwrap();
+        let mesh = checked_mesh(&bits, Border::Open, 1 + seed as u8 % 3);
+        assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.1, "{share}");
+    }
+}
+
+#[test]
+#[ignore = "reads the folder that VOXPLANE_DATA names"]
+fn the_middle_of_each_scan_keeps_within_the_tolerance() {
+    let data = std::path::PathBuf::from(std::env::var_os("VOXPLANE_DATA").expect("VOXPLANE_DATA"));
+    for (name, shape) in [
+        ("scans/liquid_foam.tiff", None),
+        ("scans/trabecular_bone", None),
+        ("scans/100_fiberform.tif", None),
+        ("scans/sand_200x200x100_uint8.raw", Some([200, 200, 100])),
+        ("scans/grain1_112x112x121_uint8.raw", Some([112, 112, 122])),
+        ("gallery/fandisk-128.vol", None),
+    ] {
+        let options = ReadOptions { shape, dtype: shape.map(|_| Dtype::U8), ..Default::default() };
+        let whole = read::load(&data.join(name), &options, false, &()).unwrap().bits;
+        let size = [72, 48, 48];
+        let shifted = |voxel: [usize; 3]| {
+            [0, 1, 2].map(|k| (voxel[k] + (whole.shape()[k] - size[k]) / 2) as i32)
+        };
+        let bits = BitVolume::from_fn(size, |voxel| whole.get(shifted(voxel))).unwrap();
+        for tolerance in 1..=3 {
+            let mesh = checked_mesh(&bits, Border::Open, tolerance);
+            assert!(creases(&mesh, 160.0) <= mesh.triangle_count() / 100, "{name}");
+        }
+    }
+}
