@@ -95,11 +95,10 @@ fn place_among_several(
     let is_doubtful = is_free && (facing < -0.5 || is_shared(guide, anchor, corners.len()));
     let normal =
         unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add)).filter(|&mean| {
-            !is_doubtful && tangents.iter().all(|tangent| dot(tangent.normal, mean) > SMOOTH)
+            !is_doubtful
+                && !is_speck
+                && tangents.iter().all(|tangent| dot(tangent.normal, mean) > SMOOTH)
         });
-    let sizes = || {
-        regions.iter().filter(|&&region| !guide.is_cap(region)).map(|&region| guide.size(region))
-    };
     let is_rough = normal.is_none() && sizes().all(|size| size < SMALL);
     let mut offset = match normal {
         _ if !is_free => middle,
