@@ -93,6 +93,10 @@ fn place_among_several(
     let tangents = &tangents[..corners.len()];
     let is_free = flat_count < corners.len();
     let is_doubtful = is_free && (facing < -0.5 || is_shared(guide, anchor, corners.len()));
+    let sizes = || {
+        regions.iter().filter(|&&region| !guide.is_cap(region)).map(|&region| guide.size(region))
+    };
+    let is_speck = sizes().all(|size| size < SMALL / 2);
     let normal =
         unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add)).filter(|&mean| {
             !is_doubtful

@@ -43,7 +43,7 @@ pub(super) fn separate(mesh: &mut Mesh, shape: [usize; 3], progress: &dyn Progre
         let mut faulty = duplicates(mesh, merges);
         faulty.extend(flattened(mesh));
         if faulty.is_empty() {
-            break;
+            return Ok(());
         }
         for vertex in faulty {
             let (part, at) = mesh.locate(vertex);
@@ -59,6 +59,8 @@ pub(super) fn separate(mesh: &mut Mesh, shape: [usize; 3], progress: &dyn Progre
         }
         progress.step(0)?;
     }
+    // There is no room for so many vertices among the 32-bit numbers here.
+    mesh.precision = Precision::Double;
     Ok(())
 }
 
