@@ -49,8 +49,8 @@ pub(in crate::fit) fn annulus(
         let lifted = nearest + thickness * (2 * (inner + shift) + thickness) + drift;
         lifted.min((inner + thickness + 2 * shift).pow(2)) - square
     };
-    let (slopes, members) =
-        Queries::new(rows, Block(all.into()), error).best(&ceiling, work_limit, progress)?;
+    let queries = Queries::new(rows, Block(all.into()), error);
+    let (slopes, members) = Queries::best(&[queries], &ceiling, work_limit, progress)?;
     let centre = Centre { position: [slopes[0] * step, slopes[1] * step], scale };
     Ok(Ring::around(&cloud.select(&members), centre, width))
 }

@@ -23,20 +23,15 @@ pub(in crate::fit) fn plane(
     let scale =
         i64::try_from(scale).ok().filter(|&scale| scale <= 1 << 34).ok_or_else(super::too_fine)?;
     let thickness = width.times(scale) + 1;
-    let mut best = Vec::new();
-    for axis in 0..cloud.dimension {
+    let along = |axis: usize| {
         let mut rows = Vec::with_capacity(cloud.coordinates.len());
         for point in cloud.points() {
             rows.extend((1..=slopes).map(|turn| i64::from(point[(axis + turn) % point.len()])));
             rows.push(i64::from(point[axis]) * scale);
         }
-        let queries =
-            Queries::new(rows, Block(vec![[-scale, scale]; slopes]), epsilon.times(scale));
-        let (_, members) =
-            queries.best(&|_, drift, lowest| lowest + thickness + drift, work_limit, progress)?;
-        if members.len() > best.len() {
-            best = members;
-        }
-    }
-    Ok(best)
+        Queries::new(rows, Block(vec![[-scale, scale]; slopes]), epsilon.times(scale))
+    };
+    let sets: Vec<_> = (0..cloud.dimension).map(along).collect();
+    let ceiling = |_: &Block, drift: i64, lowest: i64| lowest + thickness + drift;
+    Ok(Queries::best(&sets, &ceiling, work_limit, progress)?.1)
 }

@@ -25,11 +25,12 @@ pub(super) type Ceiling<'a> = &'a dyn Fn(&Block, i64, i64) -> i64;
 
 /// Points whose heights at the integer slopes `s` are `Σ s[j] · row[j] + row[last]`, below 2⁶¹.
 pub(super) struct Queries {
+    /// Each point's row, rounded down to its cell.
     rows: Vec<i64>,
     columns: usize,
-    /// Rows rounded down to their cell, each with the number of points in it.
-    cells: Vec<(Vec<i64>, u32)>,
-    sides: Vec<i64>,
+    /// The distinct rows, and how many points each has.
+    cells: Vec<i64>,
+    weights: Vec<u32>,
     /// A height is at most this far from that of its cell.
     snap: i64,
     /// The step between the offsets of queries.
@@ -43,6 +44,8 @@ pub(super) struct Queries {
 struct Answer {
     count: u32,
     depth: u32,
+    /// Which set of queries it is from.
+    set: usize,
     block: Block,
     first: i64,
     last: i64,
@@ -50,25 +53,31 @@ struct Answer {
 
 impl Queries {
     /// The heights of a query's points pass what [`Ceiling`] allows by at most `error` at each end.
-    pub(super) fn new(rows: Vec<i64>, all: Block, error: i64) -> Self {
+    pub(super) fn new(mut rows: Vec<i64>, all: Block, error: i64) -> Self {
         let columns = all.0.len() + 1;
         let steepest =
             all.0.iter().map(|[first, last]| first.abs().max(last.abs()).max(1)).chain([1]);
         let sides: Vec<i64> =
             steepest.clone().map(|slope| error / 4 / columns as i64 / slope + 1).collect();
         let snap = sides.iter().zip(steepest).map(|(side, slope)| (side - 1) * slope).sum();
-        let mut counts = HashMap::new();
-        for row in rows.chunks_exact(columns) {
-            *counts.entry(cell_of(row, &sides)).or_insert(0) += 1;
-        }
-        let mut cells: Vec<_> = counts.into_iter().collect();
-        cells.sort_unstable();
         let span = |j: usize| {
             let levers = rows.chunks_exact(columns).map(|row| row[j]);
             levers.clone().max().unwrap_or(0) - levers.min().unwrap_or(0)
         };
         let spans = (0..columns - 1).map(span).collect();
-        Self { rows, columns, cells, sides, snap, bin: error / 2 + 1, spans, all }
+        rows.iter_mut()
+            .zip(sides.iter().cycle())
+            .for_each(|(value, side)| *value -= value.rem_euclid(*side));
+        let (mut places, mut cells, mut weights) = (HashMap::new(), Vec::new(), Vec::new());
+        for row in rows.chunks_exact(columns) {
+            let place = *places.entry(row).or_insert_with(|| {
+                cells.extend(row);
+                weights.push(0);
+                weights.len() - 1
+            });
+            weights[place] += 1;
+        }
+        Self { rows, columns, cells, weights, snap, bin: error / 2 + 1, spans, all }
     }
 
     fn drift(&self, block: &Block) -> i64 {
@@ -77,27 +86,35 @@ impl Queries {
             / 2
     }
 
-    /// The slopes of the best query and its points.
+    /// The slopes and the points of the best query in any of `sets`, which must not be empty.
     pub(super) fn best(
-        &self,
+        sets: &[Self],
         ceiling: Ceiling,
         work_limit: u64,
         progress: &dyn Progress,
     ) -> Result<(Vec<i64>, Vec<u32>)> {
-        let mut open = BinaryHeap::new();
-        let mut top = self.answer(self.all.clone(), 0, ceiling);
+        let whole = |(set, queries): (usize, &Self)| Answer {
+            set,
+            ..queries.answer(queries.all.clone(), ceiling)
+        };
+        let mut open: BinaryHeap<_> = sets.iter().enumerate().map(whole).collect();
+        let mut top = open.pop().expect("there is a set of queries");
         let mut work = 0;
         // A block's count bounds every true shape in it, so the first single slope on top will do.
-        while let Some(axis) = self.axis_to_split(&top.block) {
+        while let Some(axis) = sets[top.set].axis_to_split(&top.block) {
             let [first, last] = top.block.0[axis];
             let middle = first + (last - first) / 2;
             for half in [[first, middle], [middle + 1, last]] {
                 let mut block = top.block.clone();
                 block.0[axis] = half;
-                open.push(self.answer(block, top.depth + 1, ceiling));
+                open.push(Answer {
+                    set: top.set,
+                    depth: top.depth + 1,
+                    ..sets[top.set].answer(block, ceiling)
+                });
             }
+            work += 2 * sets[top.set].weights.len() as u64 + 512;
             top = open.pop().unwrap_or(top);
-            work += 2 * self.cells.len() as u64 + 512;
             if work > work_limit {
                 return Err(Error::TooLarge(
                     "the approximate fit reached its work limit: raise --epsilon or --work-limit"
@@ -107,11 +124,10 @@ impl Queries {
             progress.step(0)?;
         }
         let slopes: Vec<i64> = top.block.middle().collect();
-        let inside = |row: &[i64]| {
-            (top.first..=top.last).contains(&height(&cell_of(row, &self.sides), &slopes))
-        };
-        let members =
-            (0..).zip(self.rows.chunks_exact(self.columns)).filter(|(_, row)| inside(row));
+        let inside = |row: &[i64]| (top.first..=top.last).contains(&height(row, &slopes));
+        let members = (0..)
+            .zip(sets[top.set].rows.chunks_exact(slopes.len() + 1))
+            .filter(|(_, row)| inside(row));
         let members = members.map(|(index, _)| index).collect();
         Ok((slopes, members))
     }
@@ -121,13 +137,13 @@ impl Queries {
         (0..self.spans.len()).max_by_key(|&axis| effect(axis)).filter(|&axis| effect(axis) > 0)
     }
 
-    fn answer(&self, block: Block, depth: u32, ceiling: Ceiling) -> Answer {
+    fn answer(&self, block: Block, ceiling: Ceiling) -> Answer {
         let drift = self.drift(&block);
         let bin =
             if self.axis_to_split(&block).is_some() { self.bin.max(drift / 8) } else { self.bin };
         let shift = bin.ilog2();
         let bins = self.histogram(&block, shift);
-        let mut best = Answer { count: 0, depth, block, first: 0, last: 0 };
+        let mut best = Answer { count: 0, depth: 0, set: 0, block, first: 0, last: 0 };
         let (mut end, mut count) = (0, 0);
         for &(number, weight) in &bins {
             let highest =
@@ -147,11 +163,9 @@ impl Queries {
     /// The bins of size `2^shift` that hold points, rising, with their counts.
     fn histogram(&self, block: &Block, shift: u32) -> Vec<(i64, u32)> {
         let slopes: Vec<i64> = block.middle().collect();
-        let mut bins: Vec<_> = self
-            .cells
-            .iter()
-            .map(|(cell, weight)| (height(cell, &slopes) >> shift, *weight))
-            .collect();
+        let heights =
+            self.cells.chunks_exact(self.columns).map(|cell| height(cell, &slopes) >> shift);
+        let mut bins: Vec<_> = heights.zip(self.weights.iter().copied()).collect();
         let (least, most) =
             bins.iter().fold((i64::MAX, i64::MIN), |(a, b), &(bin, _)| (a.min(bin), b.max(bin)));
         if most - least > 8 * bins.len() as i64 {
@@ -164,10 +178,6 @@ impl Queries {
         }
         (least..).zip(counts).filter(|&(_, count)| count > 0).collect()
     }
-}
-
-fn cell_of(row: &[i64], sides: &[i64]) -> Vec<i64> {
-    row.iter().zip(sides).map(|(value, side)| value - value.rem_euclid(*side)).collect()
 }
 
 #[inline]

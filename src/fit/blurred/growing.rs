@@ -53,21 +53,6 @@ impl GrowingPiece {
         true
     }
 
-    /// Whether the least axis width of `points` is within `tolerance`. Leaves the piece as it is.
-    pub(crate) fn fits(points: &[Point], tolerance: Width, hint: [f64; 3]) -> bool {
-        if points.len() < 4 {
-            return true;
-        }
-        let (slab, extremes) = Slab::around(points, round_direction(hint, HINT_SIZE));
-        tolerance.covers(slab.range(), HINT_SIZE) || {
-            let mut support = Vec::with_capacity(MAX_SUPPORT);
-            support.extend(extremes);
-            axes_from(dominant_axis(hint)).any(|axis| {
-                Simplex::new(axis).solve(&mut support, points, Goal::AnyWithin(tolerance)).is_some()
-            })
-        }
-    }
-
     fn try_tilting(&mut self, point: Point) -> bool {
         let goal = Goal::AnyWithin(self.tolerance);
         if self.support.is_empty() {

@@ -35,7 +35,6 @@ proptest! {
             taken.push(point);
             let fits = brute::fits(&taken, tolerance);
             prop_assert_eq!(piece.try_add(point), fits);
-            prop_assert_eq!(GrowingPiece::fits(&taken, tolerance, hint), fits);
             taken.truncate(taken.len() - usize::from(!fits));
         }
     }
