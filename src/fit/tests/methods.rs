@@ -141,6 +141,11 @@ proptest! {
         prop_assert_eq!((plane.inliers.len(), plane.upper_bound), (optimum, optimum));
         let region = RegionFitter::default().fit(&cloud, width, [0.1, 0.2, 1.0], u64::MAX);
         prop_assert_eq!((region.inliers, region.upper_bound), (optimum, optimum));
+        // So large a copy needs more than 32 bits, and its lists are sharpened on the way down.
+        let large: Vec<i32> = cloud.as_flattened().iter().map(|coordinate| coordinate * 3001).collect();
+        let wide = Width::from_exact(&(width.exact() * BigInt::from(3001))).unwrap();
+        let plane = checked(&placed(3, &large), wide, Method::Exact, None);
+        prop_assert_eq!((plane.inliers.len(), plane.upper_bound), (optimum, optimum));
         for work_limit in [0, 1000, 10_000] {
             let options = PlaneOptions { width: Some(width), work_limit, ..PlaneOptions::default() };
             let hurried = planes(&points, &options, &()).unwrap().remove(0);

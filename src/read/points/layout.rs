@@ -123,7 +123,11 @@ fn is_row(fields: &[&str], numeric: &[bool], below_header: bool) -> bool {
     let opens_with_word = cells()
         .next()
         .is_some_and(|first| first.starts_with(char::is_alphabetic) && !is_missing(first));
-    if numbers == 0 || may_count || is_numbering(fields) || (opens_with_word && !below_header) {
+    if numbers == 0
+        || may_count
+        || is_numbering(fields)
+        || (opens_with_word && numbers < 2 && !below_header)
+    {
         return false;
     }
     numbers_in(fields) == fields.len()

@@ -38,7 +38,7 @@ pub(super) struct Line<'a> {
 }
 
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
-    let is_blank = |text: &str| text.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c));
+    let is_blank = |text: &str| text.chars().all(|c| c.is_whitespace() || ",;|\"`".contains(c));
     (1..).zip(text.lines()).filter(move |(_, text)| !is_blank(text)).map(|(number, text)| {
         let start = text.trim_start().trim_start_matches('"');
         // A spreadsheet's error values start like comments.
