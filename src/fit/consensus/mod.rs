@@ -14,5 +14,5 @@ mod sweep;
 pub(super) use exact::exact;
 pub(super) use hyperplane::{delaunay, exhaustive};
 pub use preimage::{Preimage, PreimageVertex, preimage};
-pub(crate) use region::{RegionFitter, RegionPlane};
+pub(crate) use region::RegionFitter;
 pub(super) use sweep::sweep;

@@ -89,7 +89,8 @@ pub(super) fn search<'a>(
         // A round that is cut short bounds little, so some work is kept for rounds that aim higher.
         search.problem.work_limit -= work_limit / 4;
         upper = search.round(0, upper);
-        (search.problem.work_limit, search.unresolved) = (work_limit, 0);
+        search.problem.work_limit = work_limit.max(search.work + work_limit / 4);
+        search.unresolved = 0;
     }
     // Depth first with a poor best would prove each lesser plane in turn. So the first rounds
     // aim high: they are cheap, each lowers the bound, and they find better planes on the way.
