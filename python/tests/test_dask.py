@@ -55,7 +55,8 @@ def assert_agrees(blocks, single, read_vtk):
     ],
 )
 def test_blocks_agree_with_one_process_whatever_the_chunks(scan, read_vtk, tmp_path, options):
-    array = da.from_array(np.array(scan), chunks=(33, 50, 91))
+    scan = 255 - scan if options.get("invert") else np.array(scan)
+    array = da.from_array(scan, chunks=(33, 50, 91))
     blocks = voxplane.dask.analyze(array, tmp_path, block=64, **options)
     assert_agrees(blocks, voxplane.analyze(scan, **options), read_vtk)
     assert blocks.summary == json.loads((tmp_path / "summary.json").read_text())

@@ -12,7 +12,7 @@ use serde::Serialize;
 use std::path::PathBuf;
 
 fn to_json(value: impl Serialize) -> String {
-    serde_json::json!(value).to_string()
+    serde_json::to_string(&value).expect("these types have only text and numbers as keys")
 }
 
 /// Opens `source` and runs `work` on it.
