@@ -129,6 +129,8 @@ fn the_bundled_foam_has_walls_of_its_stated_thickness() {
     let printed = scratch.succeed(&[
         "analyze",
         concat!(env!("CARGO_MANIFEST_DIR"), "/assets/foam.tif"),
+        "--threshold",
+        "127",
         "-o",
         "out",
     ]);
