@@ -1,5 +1,29 @@
 //! Exact normals, areas, flat walls and meshes for the surfaces of voxel volumes.
+//!
+//! [`analyze`] takes a [`Volume`], from a file or an array, and finds the normal of every surfel
+//! (a face between an inside and an outside voxel), the planar regions, and for each region a plane
+//! that is proved to hold the most voxels. Triples are (x, y, z), and arrays are indexed `[z, y, x]`.
+//!
+//! ```
+//! use voxplane::{Options, Phantom, Shape, Volume, analyze};
+//!
+//! // `Volume::open("scan.tif", &Default::default(), &())` reads a file instead.
+//! let cube = Phantom::new(Shape::Cube, [64; 3], 1)?;
+//! let analysis = analyze(Volume::from_phantom(&cube, 0.0)?, &Options::default(), &())?;
+//! assert_eq!(analysis.summary().regions_flat, 6);
+//! for face in analysis.regions() {
+//!     assert_eq!(face.inliers, face.upper_bound);
+//!     assert!((face.thickness.unwrap() - 32.0).abs() < 0.1);
+//! }
+//! # Ok::<(), voxplane::Error>(())
+//! ```
+//!
+//! The last argument of long work is a [`Progress`]; `&()` shows none. The modules [`probe`] and
+//! [`fit`] offer the underlying algorithms on any predicate or set of points.
 
+#![warn(missing_docs)]
+
+// Each group uses only those above it.
 mod error;
 mod memory;
 mod parallel;
@@ -46,5 +70,4 @@ pub use read::points::{DecimalMark, PointFileOptions};
 pub use surface::Border;
 pub use volume::grey::{Dtype, Number, ReadOptions, Threshold, Voxel};
 pub use volume::{Phantom, Shape};
-pub use write::MeshFormat;
-pub use write::SurfelRecord;
+pub use write::{MeshFormat, SurfelRecord};

@@ -34,7 +34,9 @@ pub use estimate::{Estimate, Parallelepiped};
 pub use observer::{Counts, Observer};
 pub use start::Probe;
 pub use status::Status;
-pub(crate) use voxels::{Polygon, Polygons, Probed, Prober, REACH};
+#[cfg(feature = "python")]
+pub(crate) use voxels::REACH;
+pub(crate) use voxels::{Polygon, Polygons, Probed, Prober};
 
 /// A point or vector of the lattice, as x, y, z.
 pub type Point = [i64; 3];

@@ -33,6 +33,7 @@ pub(crate) use tile::{Probed, Prober};
 const SIGHT: i64 = 15;
 
 /// A tile's results depend only on the voxels within this distance of it, along each axis.
+#[cfg(any(test, feature = "python"))]
 pub(crate) const REACH: usize = field::MARGIN + 2;
 
 /// An array too large for the stack, whose pages cost nothing until they are written.

@@ -99,6 +99,7 @@ impl Pass<'_> {
 }
 
 /// The statistics alone.
+#[cfg(any(test, feature = "python"))]
 pub(super) fn survey(rows: &Rows) -> Result<Tally> {
     Pass { width: rows.shape[0], counts_values: true, ..Pass::default() }.run(rows, "read")
 }

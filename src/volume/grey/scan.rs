@@ -1,13 +1,11 @@
 //! An opened volume, and the bits and facts that come of reading it.
 
-use super::binarise::{Rows, binarise, survey};
+use super::binarise::{Rows, binarise};
 use super::histogram::Bins;
 use super::pieces::{Visit, visit_rows};
 use super::smooth::Smoothed;
 use super::threshold::Method;
-use super::{
-    ArraySource, Choice, Dtype, Number, ReadOptions, Section, Source, Tally, Threshold, Voxel,
-};
+use super::{ArraySource, Choice, Dtype, Number, ReadOptions, Section, Source, Threshold, Voxel};
 use crate::volume::{BitVolume, Frame, specks};
 use crate::{Progress, Result, memory};
 use ndarray::ArrayView3;
@@ -79,8 +77,9 @@ impl<'a> Input<'a> {
     }
 
     /// The statistics of the cropped and smoothed values.
+    #[cfg(any(test, feature = "python"))]
     pub(crate) fn survey(&self, options: &ReadOptions, progress: &dyn Progress) -> Result<Tally> {
-        self.with_rows(options, progress, survey)
+        self.with_rows(options, progress, super::binarise::survey)
     }
 
     /// Reads and thresholds the voxels, and gathers [`Grey`] if `grey` is set.

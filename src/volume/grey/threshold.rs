@@ -63,6 +63,7 @@ impl Choice {
     }
 
     /// The option that repeats this choice.
+    #[cfg(any(test, feature = "python"))]
     pub(crate) fn fixed(&self) -> Threshold {
         match self.method {
             Method::Label => Threshold::Label(self.value),
