@@ -32,6 +32,8 @@ fn faults_name_the_slice() {
         .assert_refused("rec_7.tif: is 6 × 5 of uint8, but other slices are 7 × 5");
     usual().and("scan/rec_11.tif", "").assert_refused("rec_11.tif: is cut off");
     usual().and("scan/rec_11.tif", Tiff::default().plain(&[0; 70])).assert_refused("has 2 pages");
+    let joined = Tiff::default().described("ImageJ=1.54\nimages=3").of_pages(&[vec![vec![0; 105]]]);
+    usual().and("scan/rec_11.tif", joined).assert_refused("has 3 pages");
     Case::folder("scan")
         .and("scan/notes.txt", "")
         .assert_refused("holds no TIFF, PNG or BMP slices");

@@ -97,7 +97,13 @@ fn with_hint(error: Error, pages: &Pages, options: &ReadOptions) -> Error {
 
 /// The picture of a file that is one slice of a folder.
 pub(super) fn only_page(file: &DataFile) -> Result<Page> {
-    let mut pages = Pages::read(file)?.all;
+    let mut pages = Pages::read(file)?;
+    let description = pages.first.text(file, tiff::tags::Tag::ImageDescription)?;
+    if let Some(Ok(axes)) = ImageJ::parse(file, &description).map(|imagej| imagej.axes()) {
+        // A slice may have kept the description of its stack; then the other pages are not there.
+        pages.extend_to(file, axes.as_deref()).ok();
+    }
+    let mut pages = pages.all;
     let count = pages.len();
     let only = pages.pop().filter(|_| count == 1).and_then(Arc::into_inner);
     only.ok_or_else(|| {
