@@ -5,7 +5,9 @@ use super::histogram::Bins;
 use super::pieces::{Visit, visit_rows};
 use super::smooth::Smoothed;
 use super::threshold::Method;
-use super::{ArraySource, Choice, Dtype, Number, ReadOptions, Section, Source, Threshold, Voxel};
+use super::{
+    ArraySource, Choice, Dtype, Number, ReadOptions, Section, Source, Tally, Threshold, Voxel,
+};
 use crate::volume::{BitVolume, Frame, specks};
 use crate::{Progress, Result, memory};
 use ndarray::ArrayView3;
