@@ -118,9 +118,9 @@ fn place_among_several(
     if dot(offset, offset) > limit * limit {
         offset = scale(offset, limit / length(offset));
     }
-    for axis in 0..3 {
+    for (axis, c) in offset.iter_mut().enumerate() {
         let (below, above) = room(guide, anchor, axis);
-        offset[axis] = offset[axis].clamp(below, above);
+        *c = c.clamp(below, above);
     }
     // Caps come first, then the regions from the largest down.
     let flats = &mut flats[..flat_count];

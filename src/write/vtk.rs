@@ -60,40 +60,24 @@ impl<'a> Array<'a> {
     }
 }
 
-/// What the points form.
-pub(crate) enum Cells<'a> {
-    /// Each point is a cell, so that viewers draw it.
-    Points,
-    /// Three point numbers a tuple.
-    Triangles(Array<'a>),
-}
-
-/// The content of one file. An array called `normal` becomes the active normals.
+/// The content of one file.
 pub(crate) struct PolyData<'a> {
     pub points: Array<'a>,
-    pub cells: Cells<'a>,
-    pub point_data: Vec<Array<'a>>,
+    /// The numbers of its points for each cell.
+    pub polygons: Array<'a>,
     pub cell_data: Vec<Array<'a>>,
 }
 
 impl PolyData<'_> {
     pub(crate) fn write(self, out: &mut dyn Write) -> io::Result<()> {
-        let points = self.points.tuples;
-        let (kind, corners) = match self.cells {
-            Cells::Points => ("Verts", Array::new("", points, (0i64..).map(|point| [point]))),
-            Cells::Triangles(corners) => ("Polys", corners),
-        };
+        let (points, corners) = (self.points.tuples, self.polygons);
         let (cells, size) = (corners.tuples, corners.components as i64);
         let topology = vec![
             Array { name: "connectivity", components: 1, ..corners },
             Array::new("offsets", cells, (1..).map(move |cell| [cell * size])),
         ];
-        let sections = [
-            ("PointData", self.point_data),
-            ("CellData", self.cell_data),
-            ("Points", vec![self.points]),
-            (kind, topology),
-        ];
+        let sections =
+            [("CellData", self.cell_data), ("Points", vec![self.points]), ("Polys", topology)];
 
         writeln!(out, r#"<?xml version="1.0"?>"#)?;
         writeln!(
@@ -101,11 +85,10 @@ impl PolyData<'_> {
             r#"<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
         )?;
         writeln!(out, "<PolyData>")?;
-        writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOf{kind}="{cells}">"#)?;
+        writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfPolys="{cells}">"#)?;
         let mut offset = 0;
         for (tag, arrays) in &sections {
-            let has_normals = arrays.iter().any(|array| array.name == "normal");
-            writeln!(out, "<{tag}{}>", if has_normals { r#" Normals="normal""# } else { "" })?;
+            writeln!(out, "<{tag}>")?;
             for Array { name, scalar, components, bytes, .. } in arrays {
                 writeln!(
                     out,

@@ -3,7 +3,7 @@
 use super::region_number;
 use crate::measure::RegionRow;
 use crate::mesh::{Mesh, Precision};
-use crate::write::vtk::{Array, Cells, PolyData, Scalar};
+use crate::write::vtk::{Array, PolyData, Scalar};
 use std::io::{self, Write};
 
 pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> io::Result<()> {
@@ -34,8 +34,8 @@ pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> 
         columns.array("thickness", f32::NAN, |row| [row.thickness.unwrap_or(f64::NAN) as f32]),
         columns.array("touches_border", 0, |row| [u8::from(row.touches_border)]),
     ];
-    let cells = Cells::Triangles(Array::new("", faces, corners));
-    PolyData { points, cells, point_data: Vec::new(), cell_data }.write(out)
+    let polygons = Array::new("", faces, corners);
+    PolyData { points, polygons, cell_data }.write(out)
 }
 
 /// Spreads the columns of the region table over the faces.
