@@ -1,4 +1,4 @@
-//! How much memory is left, where the system says (Linux).
+//! How much memory is left, where the system says (Linux), and giving it back.
 
 use crate::{Error, Result};
 use std::fs::read_to_string;
@@ -22,6 +22,26 @@ pub(crate) fn require(bytes: u64, what: impl FnOnce() -> String) -> Result<()> {
 /// The most memory that this process has held, in bytes.
 pub(crate) fn peak() -> Option<u64> {
     kibibytes("/proc/self/status", "VmHWM:")
+}
+
+/// Gives freed memory back to the system. glibc would keep it for blocks of the same size and
+/// thread, which the next stage does not ask for.
+pub(crate) fn release() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only takes the allocator's own locks, and touches no block in use.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
+/// Makes every large block go back to the system when freed. It holds for the whole process.
+pub(crate) fn release_large_blocks() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these set two thresholds under the allocator's own lock.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 2 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 8 << 20);
+    }
 }
 
 fn available() -> Option<u64> {

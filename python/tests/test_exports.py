@@ -1,5 +1,7 @@
 """Other programs read what voxplane writes, and voxplane reads what they write."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import plyfile
@@ -109,3 +111,11 @@ def test_ome_zarr_from_zarr_python(foam, tmp_path, version, compressor):
         spacing = np.array([1, 2, 3]) * 2**number
         expected = voxplane.analyze(level, spacing=spacing, unit="µm").summary
         assert voxplane.analyze(tmp_path / "scan.zarr", level=number).summary == expected
+
+
+def test_every_page_of_a_24_bit_stack_from_tifffile(command, tmp_path):
+    # Only the first page names the writer, whose byte order here differs from libtiff's.
+    volume = np.random.default_rng(1).integers(0, 1 << 24, (3, 7, 9), "u4")
+    tifffile.imwrite(tmp_path / "24.tif", volume, bitspersample=24, photometric="minisblack")
+    found = json.loads(command("info", tmp_path / "24.tif", "--json", "-q"))
+    assert found["mean"] == pytest.approx(volume.mean())

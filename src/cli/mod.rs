@@ -47,6 +47,7 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };
+    crate::memory::release_large_blocks();
     let console = Console::new(&arguments.general);
     let Err(error) = run(arguments, &console) else { return 0 };
     console.clear();

@@ -23,11 +23,13 @@ impl Default for AreaTally {
     }
 }
 
-/// How much true surface a surfel stands for, in index space: the stairs that cover a unit of
-/// a plane have `|nx| + |ny| + |nz|` faces, and their weights sum to one.
+/// The physical unit normal for one in index space, and how much true surface a surfel along each
+/// axis then stands for: the shadow of its own face on the tangent plane. The sum of these over a
+/// patch is greatest at the true normal, so a small error in the normal hardly changes it.
 #[inline]
-pub(super) fn weight(surfel: Surfel, normal: [f64; 3]) -> f64 {
-    dot(normal, surfel.direction().vector()).abs()
+pub(super) fn shadows(normal: [f64; 3], physical: &Physical) -> ([f64; 3], [f64; 3]) {
+    let turned = physical.normal(normal);
+    (turned, [0, 1, 2].map(|axis| dot(turned, physical.faces[axis]) * normal[axis].signum()))
 }
 
 impl AreaTally {
@@ -38,23 +40,24 @@ impl AreaTally {
     ) -> Self {
         let mut tally = Self::default();
         // Surfels of a flat face come in runs, which are converted once.
-        let (mut run, mut total) = ([0.0; 3], 0.0);
+        let (mut run, mut counts) = ([0.0; 3], [0.0; 3]);
         for (surfel, normal) in surfels {
             if normal != run {
-                tally.add(run, total, physical);
-                (run, total) = (normal, 0.0);
+                tally.add(run, counts, physical);
+                (run, counts) = (normal, [0.0; 3]);
             }
-            total += weight(surfel, normal);
+            counts = add(counts, surfel.direction().vector().map(f64::abs));
         }
-        tally.add(run, total, physical);
+        tally.add(run, counts, physical);
         tally
     }
 
+    /// Adds so many surfels along each axis, all with one normal.
     #[inline]
-    fn add(&mut self, normal: [f64; 3], weight: f64, physical: &Physical) {
-        if weight > 0.0 {
-            let (normal, size) = physical.normal(normal);
-            let area = weight * size;
+    fn add(&mut self, normal: [f64; 3], counts: [f64; 3], physical: &Physical) {
+        if counts != [0.0; 3] {
+            let (normal, shadows) = shadows(normal, physical);
+            let area = dot(shadows, counts);
             self.area += area;
             for (row, component) in self.tensor.iter_mut().zip(normal) {
                 *row = add(*row, scale(scale(normal, component), area));

@@ -1,7 +1,7 @@
 //! The exact plane, the width and the area of one region.
 
 use super::RegionRow;
-use super::fabric::weight;
+use super::fabric::shadows;
 use crate::fit::{EuclideanWidth, RegionFitter, Width};
 use crate::lattice::vector::{add, scale, sub};
 use crate::segment::Region;
@@ -33,21 +33,23 @@ impl RegionMeter {
         surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
     ) -> RegionRow {
         let plane = region.plane;
-        let (normal, flat_size) = self.physical.normal(plane.normal);
-        let (mut area, mut moment, mut touches_border) = (0.0, [0.0; 3], false);
+        let (normal, flat_shadows) = shadows(plane.normal, &self.physical);
+        let (mut area, mut moment, mut weights, mut touches_border) = (0.0, [0.0; 3], 0.0, false);
         self.points.clear();
+        self.points.reserve_exact(region.surfels);
         surfels.for_each(|(surfel, best)| {
-            let size = if region.flat { flat_size } else { self.physical.normal(best).1 };
+            let shadows = if region.flat { flat_shadows } else { shadows(best, &self.physical).1 };
+            let shadow = shadows[surfel.direction().axis()];
+            area += shadow;
             // Never quite zero, so that the centre always exists.
-            let share = (weight(surfel, best) + f64::EPSILON) * size;
-            area += share;
-            moment = add(moment, scale(surfel.centre(), share));
+            let weight = shadow.max(1e-100);
+            (moment, weights) = (add(moment, scale(surfel.centre(), weight)), weights + weight);
             touches_border |= self.is_at_border(surfel);
             if self.points.last() != Some(&surfel.voxel()) {
                 self.points.push(surfel.voxel());
             }
         });
-        let centre = scale(moment, area.recip());
+        let centre = scale(moment, f64::recip(weights));
         let work = RegionFitter::usual_work(self.points.len());
         let fit = self.fitter.fit(&self.points, self.width, plane.normal, work);
         RegionRow {

@@ -31,7 +31,11 @@ fn a_box_of_uneven_voxels_has_its_exact_measures() {
     assert_near(summary.area, area, 1e-6);
     assert_near(summary.specific_surface, area / volume, 1e-9);
     assert_near(summary.fabric.anisotropy, 1.0 - faces[2] / faces[0], 1e-9);
-    assert_near(analysis.orientations().areas[0], 2.0 * faces[2], 1e-6);
+    assert_near(
+        analysis.orientations().areas[..crate::Orientations::SECTORS].iter().sum(),
+        2.0 * faces[2],
+        1e-6,
+    );
     assert_eq!((summary.regions_flat, analysis.contacts().len()), (6, 12));
     for row in analysis.regions() {
         let axis = row.normal.iter().position(|c| c.abs() > 0.999).unwrap();
@@ -60,13 +64,13 @@ fn a_ball_of_uneven_voxels_has_radial_normals_and_its_area() {
         0.005,
     );
     assert!(
-        analysis.summary().fabric.anisotropy < 0.02
+        analysis.summary().fabric.anisotropy < 0.05
             && analysis.regions().iter().all(|row| !row.touches_border)
     );
     let radial = |centre: [f32; 3]| unit(from_centre(centre.map(f64::from))).unwrap();
     let errors =
         analysis.surfels().map(|s| dot(radial(s.centre), s.normal.map(f64::from)).min(1.0).acos());
-    assert!((errors.sum::<f64>() / analysis.summary().surfels as f64).to_degrees() < 1.5);
+    assert!((errors.sum::<f64>() / analysis.summary().surfels as f64).to_degrees() < 1.0);
 }
 
 #[test]

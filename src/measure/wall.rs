@@ -72,7 +72,7 @@ impl<'a> WallFinder<'a> {
     fn cast(&self, region: &Region, number: usize, reach: f64) -> Option<Hit> {
         let Scene { volume, physical, surface, segmentation } = self.scene;
         let start = surface.faces()[number];
-        let (normal, _) = physical.normal(segmentation.normal(number, start));
+        let normal = physical.normal(segmentation.normal(number, start));
         // One physical unit inwards, in index space.
         let voxel_volume = dot(physical.faces[0], physical.steps[0]);
         let inwards = physical.faces.map(|face| -dot(face, normal) / voxel_volume);
@@ -80,7 +80,7 @@ impl<'a> WallFinder<'a> {
         let far_number = surface.find(end).filter(|&found| found < surface.len())?;
         let label = segmentation.labels[far_number];
         let far = segmentation.regions.get(label as usize)?;
-        let (far_normal, _) = physical.normal(segmentation.normal(far_number, end));
+        let far_normal = physical.normal(segmentation.normal(far_number, end));
         if dot(normal, far_normal) > -COS_PARALLEL {
             return None;
         }

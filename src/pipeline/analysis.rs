@@ -26,7 +26,7 @@ pub(super) struct Geometry {
 
 impl Geometry {
     pub(super) fn find(
-        bits: &BitVolume,
+        (bits, frame): (&BitVolume, &Frame),
         sides: Sides,
         options: &Options,
         polygons: PolygonSink,
@@ -42,8 +42,9 @@ impl Geometry {
         if let Some(sink) = polygons {
             times.time("write", || sink(found))?;
         }
-        let (segmentation, membership) =
-            times.time("regions", || segment(&surface, &probes, tolerance, progress))?;
+        let (segmentation, membership) = times.time("regions", || {
+            segment(&surface, &probes, tolerance, &Physical::new(frame), progress)
+        })?;
         tracing::info!(regions = segmentation.regions.len());
         Ok((Self { surface, probes, segmentation }, membership))
     }
@@ -121,8 +122,13 @@ impl Analysis {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let (bits, mut times) = (&volume.scan.bits, volume.times.clone());
-        let (geometry, membership) =
-            Geometry::find(bits, options.border.into(), options, polygons, (&mut times, progress))?;
+        let (geometry, membership) = Geometry::find(
+            (bits, &volume.scan.frame),
+            options.border.into(),
+            options,
+            polygons,
+            (&mut times, progress),
+        )?;
         let scene = geometry.scene(bits, &volume.scan.frame);
         let regions = times.time("planes", || scene.rows(&membership, options.width, progress))?;
         let (summary, contacts, orientations) = times.time("measures", || {

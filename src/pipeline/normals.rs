@@ -44,8 +44,13 @@ pub fn best_normals(
     progress: &dyn Progress,
 ) -> Result<Vec<SurfelRecord>> {
     let (scan, mut times) = (&volume.scan, volume.times.clone());
-    let (geometry, _) =
-        Geometry::find(&scan.bits, options.border.into(), options, None, (&mut times, progress))?;
+    let (geometry, _) = Geometry::find(
+        (&scan.bits, &scan.frame),
+        options.border.into(),
+        options,
+        None,
+        (&mut times, progress),
+    )?;
     let source =
         BestNormals { geometry: &geometry, physical: Physical::new(&scan.frame), progress };
     Ok((0..geometry.surface.len()).map(|number| source.record(number)).collect())
@@ -71,7 +76,7 @@ pub(crate) fn normals_to_file(
         source.count()
     } else {
         let (geometry, _) = Geometry::find(
-            &volume.scan.bits,
+            (&volume.scan.bits, &volume.scan.frame),
             options.border.into(),
             options,
             None,

@@ -20,7 +20,7 @@ pub(super) fn record(
 ) -> SurfelRecord {
     SurfelRecord {
         centre: physical.point(surfel.centre()).map(|c| c as f32),
-        normal: physical.normal(normal).0.map(|c| c as f32),
+        normal: physical.normal(normal).map(|c| c as f32),
         probed: probed.normal.map(i32::from),
         // There are at most a sixth as many regions as surfels, and `NO_REGION` becomes −1.
         region: label.cast_signed(),

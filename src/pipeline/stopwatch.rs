@@ -17,6 +17,7 @@ impl Stopwatch {
         let _span = tracing::info_span!("stage", name = stage).entered();
         let start = Instant::now();
         let result = work()?;
+        crate::memory::release();
         let seconds = start.elapsed().as_secs_f64();
         tracing::info!("done in {seconds:.3} s");
         match self.0.iter_mut().find(|(name, _)| *name == stage) {

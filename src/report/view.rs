@@ -15,21 +15,25 @@ pub(super) fn section(mesh: &Mesh) -> String {
     let (shown, all) = (count(faces.len() as u64), count(mesh.triangle_count() as u64));
     let part =
         if shown == all { format!("All {all}") } else { format!("The central {shown} of {all}") };
-    let points: Vec<u8> = points.as_flattened().iter().flat_map(|c| c.to_le_bytes()).collect();
-    let faces: Vec<u8> = faces.as_flattened().iter().flat_map(|c| c.to_le_bytes()).collect();
-    format!(
+    let mut html = format!(
         r#"<div class="controls">
 <label>Colour by <select id="colouring"><option>region</option><option>normal</option></select></label>
 <label><input type="checkbox" id="caps" checked> Caps on the border</label>
 </div>
 <figure><canvas id="view" width="1100" height="680"></canvas>
 <figcaption>{part} triangles. Drag to turn, scroll to zoom, shift-drag to move, double-click to reset.</figcaption></figure>
-<script type="text/plain" id="points">{}</script>
-<script type="text/plain" id="faces">{}</script>
-"#,
-        BASE64_STANDARD.encode(points),
-        BASE64_STANDARD.encode(faces),
-    )
+"#
+    );
+    embed(&mut html, "points", points.into_iter().flatten().flat_map(i16::to_le_bytes).collect());
+    embed(&mut html, "faces", faces.into_iter().flatten().flat_map(i32::to_le_bytes).collect());
+    html
+}
+
+fn embed(html: &mut String, id: &str, bytes: Vec<u8>) {
+    html.reserve_exact(bytes.len() / 3 * 4 + 100);
+    *html += &format!(r#"<script type="text/plain" id="{id}">"#);
+    BASE64_STANDARD.encode_string(bytes, html);
+    *html += "</script>\n";
 }
 
 /// Vertices scaled to 16 bits, and at most `most` triangles with their regions (−1 none, −2 a cap).

@@ -3,7 +3,7 @@
 //! Diffusion follows the adjacency, so it never crosses a thin wall. It is done in fixed point,
 //! which makes its bytes the same on every machine.
 
-use crate::lattice::vector::{dot, unit};
+use crate::lattice::vector::{dot, scale, unit};
 use crate::parallel;
 use crate::surface::{Surface, Surfel, zeroed};
 use crate::{Progress, Result};
@@ -177,7 +177,11 @@ pub(super) fn coarse_normals(surface: &Surface, progress: &dyn Progress) -> Resu
     let surfels = surface.surfels();
     field.update(|number, _| surfels[number].direction().vector().map(|c| c as f32));
     field.diffuse(&mut spare, surface, STEPS_TO_HIDE_STAIRS, progress)?;
-    field.update(|number, value| value.direction(surfels[number]));
+    field.update(|number, value| {
+        // The directions of a plane's stairs sum to 1. Far less is left of noise, which stays short.
+        let left: f32 = value.vector().iter().map(|c| c.abs()).sum();
+        scale(value.direction(surfels[number]), (left / 0.7).min(1.0))
+    });
     field.diffuse(&mut spare, surface, STEPS_TO_COMPARE, progress)?;
     Ok(field)
 }

@@ -31,6 +31,7 @@ use crate::fit::Width;
 use crate::parallel;
 use crate::probe::Probed;
 use crate::surface::{Surface, Surfel, zeroed};
+use crate::volume::Physical;
 use crate::{Progress, Result};
 use contest::{Stakes, contest};
 use field::Field;
@@ -97,6 +98,7 @@ pub(crate) fn segment(
     surface: &Surface,
     probes: &[Probed],
     tolerance: Width,
+    physical: &Physical,
     progress: &dyn Progress,
 ) -> Result<(Segmentation, Membership)> {
     const PASSES_OVER_TILES: u64 = 4;
@@ -105,6 +107,7 @@ pub(crate) fn segment(
     let mut field = field::coarse_normals(surface, progress)?;
     let (mut labels, patches) = find_patches(surface, probes, &field, tolerance, progress)?;
 
+    crate::memory::release();
     let (groups, normals) = number_by_size(surface, &mut labels, patches)?;
     let bend = |refitter: &Refitter, patch: &Patch, frame| refitter.bend(frame, &patch.plane);
     let (patches, bends) = refit_all(surface, &groups, &normals, bend, progress)?;
@@ -117,7 +120,8 @@ pub(crate) fn segment(
     };
     let regions: Vec<Region> = patches.iter().zip(flat).map(region).collect();
     drop(patches);
-    normals::refine_normals(surface, &mut field, &labels, (&regions, &bends), progress)?;
+    crate::memory::release();
+    normals::refine_normals(surface, &mut field, &labels, (&regions, &bends), physical, progress)?;
     Ok((Segmentation { labels, regions, normals: field }, Membership { groups, touches }))
 }
 

@@ -10,6 +10,7 @@ use super::quadric::Quadric;
 use super::refit::Bend;
 use crate::lattice::vector::dot;
 use crate::surface::Surface;
+use crate::volume::Physical;
 use crate::{Progress, Result};
 
 /// Neighbours whose normals differ by more (25°) lie on two sides of a crease.
@@ -26,6 +27,7 @@ pub(super) fn refine_normals(
     field: &mut Field,
     labels: &[u32],
     (regions, bends): (&[Region], &[Bend]),
+    physical: &Physical,
     progress: &dyn Progress,
 ) -> Result<()> {
     let is_flat = |label: u32| regions.get(label as usize).is_some_and(|region| region.flat);
@@ -39,6 +41,16 @@ pub(super) fn refine_normals(
             _ => value.direction(surfel),
         }
     });
+    // Uneven voxels squeeze a bend in index space, where averaging would pull normals towards it.
+    let convert = |field: &mut Field, map: fn(&Physical, [f64; 3]) -> [f64; 3]| {
+        if !physical.keeps_angles() {
+            field.update(|number, value| {
+                map(physical, value.direction(surface.faces()[number]).map(f64::from))
+                    .map(|c| c as f32)
+            });
+        }
+    };
+    convert(field, Physical::normal);
     let mut curved = Subset::new(surface, |tile| {
         let range = surface.tile_range(tile);
         let link = |number: usize| {
@@ -55,6 +67,7 @@ pub(super) fn refine_normals(
         curved.keep_longer(field, 1.0 - MOST_SPREAD);
         progress.step(0)?;
     }
+    convert(field, Physical::index_normal);
     Ok(())
 }
 

@@ -54,7 +54,14 @@ impl Refitter {
         let moments = sums.moments();
         let frame = TangentFrame::new(moments.centre, moments.plane(prior).normal);
         self.samples.clear();
-        surfels.for_each(|surfel| self.samples.push(frame.sample(surfel)));
+        // More samples would make the plane no better. An odd stride does not keep step with rows.
+        const ENOUGH: usize = 1 << 18;
+        match (moments.count / ENOUGH) | 1 {
+            1 => surfels.for_each(|surfel| self.samples.push(frame.sample(surfel))),
+            stride => {
+                self.samples.extend(surfels.step_by(stride).map(|surfel| frame.sample(surfel)))
+            }
+        }
 
         // Least squares mistakes a few wide terraces for a slope. Only the voxels next to the plane
         // pin it down, so Newton steps then push it away from those, with a shrinking margin.
@@ -68,7 +75,9 @@ impl Refitter {
             tilt = add(tilt, step);
         }
         let point = add(frame.origin, scale(frame.normal(), tilt[2]));
-        let normal = unit(frame.tilted([tilt[0], tilt[1]])).unwrap_or(prior);
+        // What rounding leaves of a component would show in every export of an upright face.
+        let normal = frame.tilted([tilt[0], tilt[1]]).map(|c| if c.abs() < 1e-7 { 0.0 } else { c });
+        let normal = unit(normal).unwrap_or(prior);
         let frame = TangentFrame { origin: point, ..frame };
         (Patch { moments, plane: Plane::through(point, normal) }, frame)
     }

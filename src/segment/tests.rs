@@ -21,8 +21,14 @@ fn segmented(
             (surface.tiling().tile(index), &surface.faces()[surface.tile_range(index)]);
         prober.probe_tile(&volume, Border::Open.into(), tile, surfels, probes, None);
     }
-    let (segmentation, membership) =
-        segment(&surface, &probes, tolerance.parse().unwrap(), &()).unwrap();
+    let (segmentation, membership) = segment(
+        &surface,
+        &probes,
+        tolerance.parse().unwrap(),
+        &Physical::new(&Default::default()),
+        &(),
+    )
+    .unwrap();
     (surface, segmentation, membership)
 }
 

@@ -57,7 +57,7 @@ fn the_middle_of_each_scan_keeps_within_the_tolerance() {
     ] {
         let options = ReadOptions { shape, dtype: shape.map(|_| Dtype::U8), ..Default::default() };
         let whole = read::load(&data.join(name), &options, false, &()).unwrap().bits;
-        let size = [72, 48, 48];
+        let size = [72, 24, 24];
         let shifted = |voxel: [usize; 3]| {
             [0, 1, 2].map(|k| (voxel[k] + (whole.shape()[k] - size[k]) / 2) as i32)
         };

@@ -65,7 +65,7 @@ impl Job {
         let bits = gather(&self.pieces, &seen)?;
         let (sides, mut times) = (self.sides(&seen, options.border), Stopwatch::default());
         let (geometry, membership) =
-            Geometry::find(&bits, sides, options, None, (&mut times, progress))?;
+            Geometry::find((&bits, &self.frame), sides, options, None, (&mut times, progress))?;
         let Geometry { surface, probes, segmentation } = &geometry;
         let offset = seen.map(|range| range.start as i32);
         let surfel = |number: usize| surface.faces()[number].moved(offset);

@@ -35,7 +35,12 @@ impl Pages {
             if directory.number(file, Tag::NewSubfileType)?.unwrap_or(0) & 0b101 != 0 {
                 previews += 1;
             } else {
-                all.push(Arc::new(Page::new(file, &directory, index)?));
+                all.push(Arc::new(Page::new(
+                    file,
+                    &directory,
+                    first.as_ref().unwrap_or(&directory),
+                    index,
+                )?));
                 first.get_or_insert(directory);
             }
         }

@@ -44,7 +44,12 @@ pub(in crate::read) struct Page {
 }
 
 impl Page {
-    pub(super) fn new(file: &DataFile, directory: &Directory, index: usize) -> Result<Self> {
+    pub(super) fn new(
+        file: &DataFile,
+        directory: &Directory,
+        first: &Directory,
+        index: usize,
+    ) -> Result<Self> {
         let fail = |fault: String| file.error(format!("page {} {fault}", index + 1));
         let unsupported = |what: String| fail(format!("has {what}, which is not supported"));
         let missing = |tag| fail(format!("is corrupt: it has no {tag:?}"));
@@ -100,8 +105,9 @@ impl Page {
             .ok_or_else(|| missing(Tag::StripOffsets))?;
         let alpha = samples > 1 && matches!(all(Tag::ExtraSamples)?.last(), Some(1 | 2));
         // libtiff keeps samples of 3, 5, 6 or 7 bytes in the file's byte order, and tifffile does not.
+        // Only the first page names the writer.
         let bit_stream = matches!(bits, 24 | 40 | 48 | 56)
-            && directory.text(file, Tag::Software)?.starts_with("tifffile");
+            && first.text(file, Tag::Software)?.starts_with("tifffile");
         let page = Self {
             form: Form {
                 size: [width, height],
