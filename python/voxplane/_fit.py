@@ -93,7 +93,7 @@ def _fit(model: str, points: ArrayLike, keywords: dict[str, Any]) -> Any:
         raise ValueError(f"points have the shape (count, dimension), not {array.shape}")
     if array.dtype.kind == "u" and array.max(initial=0) >= 2**63:
         raise ValueError("a coordinate is past the limit of 2**62")
-    array = np.require(array, np.float64 if array.dtype.kind == "f" else np.int64, "CA")
+    array = np.require(array, np.float64 if array.dtype.kind == "f" else np.int64, ["C", "A"])
     return json.loads(_native.fit_points(model, array, _arguments.to_json(keywords)))
 
 
