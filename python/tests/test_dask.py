@@ -125,7 +125,7 @@ def test_an_empty_volume_has_no_blocks(tmp_path):
 
 def test_a_cluster_outlives_a_worker_on_a_volume_too_large_for_one(generate, command, tmp_path):
     limit = 400 << 20
-    volume = generate("foam --size 2560,128,128 --cell 36")
+    volume = generate("foam --size 3072,128,128 --cell 36")
     command("analyze", volume.filename, "-o", tmp_path / "single", "--outputs", "summary")
     single = json.loads((tmp_path / "single/summary.json").read_text())
     assert json.loads((tmp_path / "single/run.json").read_text())["peak_memory_bytes"] > limit
