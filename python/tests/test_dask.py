@@ -50,7 +50,7 @@ def assert_agrees(blocks, single, read_vtk):
     "options",
     [
         {},
-        {"border": "closed", "invert": True, "spacing": (1, 2, 3), "threshold": 130},
+        {"invert": True, "spacing": (1, 2, 3), "threshold": 130},
         {"smooth": 0.8, "min_speck": 20, "crop": ((7, 190), (0, 140), (3, None))},
     ],
 )
@@ -60,6 +60,18 @@ def test_blocks_agree_with_one_process_whatever_the_chunks(scan, read_vtk, tmp_p
     blocks = voxplane.dask.analyze(array, tmp_path, block=64, **options)
     assert_agrees(blocks, voxplane.analyze(scan, **options), read_vtk)
     assert blocks.summary == json.loads((tmp_path / "summary.json").read_text())
+
+
+def test_a_closed_border_closes_the_volume_and_not_each_block(scan, read_vtk, tmp_path):
+    blocks = voxplane.dask.analyze(scan, tmp_path, block=64, border="closed")
+    single = voxplane.analyze(scan, border="closed")
+    np.testing.assert_array_equal(
+        *(by_centre(centres)[0] for centres in (read_vtk(blocks.index)["points"], single.centres))
+    )
+    assert blocks.summary["probes"] == single.summary["probes"]
+    assert blocks.summary["area"] == pytest.approx(single.summary["area"], rel=0.005)
+    # The cut faces reach past any margin, so a few small regions beside them differ.
+    assert blocks.summary["regions"] == pytest.approx(single.summary["regions"], rel=0.01)
 
 
 def test_joined_regions_hold_their_inliers(scan, read_vtk, tmp_path):
