@@ -25,13 +25,19 @@
 
 // Each group uses only those above it.
 mod error;
+mod index;
 mod memory;
+mod named;
 mod parallel;
 mod progress;
 
 mod lattice;
 
 mod volume;
+
+mod scan;
+
+mod phantom;
 
 mod surface;
 
@@ -40,6 +46,8 @@ pub mod probe;
 pub mod fit;
 
 mod segment;
+
+mod geometry;
 
 mod measure;
 
@@ -62,12 +70,12 @@ pub use cli::run_command_line;
 pub use error::{Error, Result};
 pub use measure::{Contact, Fabric, Orientations, RegionRow, Summary};
 pub use mesh::{Mesh, Triangle};
+pub use phantom::{Phantom, Shape};
 pub use pipeline::{
     Analysis, Destination, Options, Output, Volume, analyze, best_normals, probe_normals,
 };
 pub use progress::Progress;
 pub use read::points::{DecimalMark, PointFileOptions};
-pub use surface::Border;
-pub use volume::grey::{Dtype, Number, ReadOptions, Threshold, Voxel};
-pub use volume::{Phantom, Shape};
+pub use scan::{Dtype, Number, ReadOptions, Threshold, Voxel};
+pub use volume::Border;
 pub use write::{MeshFormat, SurfelRecord};

@@ -1,6 +1,6 @@
 //! How much memory is left, where the system says (Linux), and giving it back.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::fs::read_to_string;
 use std::path::Path;
 
@@ -17,6 +17,12 @@ pub(crate) fn require(bytes: u64, what: impl FnOnce() -> String) -> Result<()> {
         ))),
         _ => Ok(()),
     }
+}
+
+/// Zeroed memory for one value a surfel, which the threads that fill it touch first.
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(surfels: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(surfels)
+        .map_err(|()| Error::TooLarge(format!("{surfels} surfels do not fit in memory")))
 }
 
 /// The most memory that this process has held, in bytes.

@@ -2,9 +2,24 @@
 //!
 //! They all go through one loop of rayon's that is not generic, which keeps the build short.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use rayon::prelude::*;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Items in one job when each takes nanoseconds: fewer would queue for the lock, and more would
+/// leave threads idle on a small volume.
+pub(crate) const LIGHT_CHUNK: usize = 1 << 13;
+
+/// How many of `count` items of uneven cost to put in one job: enough jobs to stay balanced, and
+/// few enough not to queue for the lock.
+pub(crate) fn batch_size(count: usize) -> usize {
+    (count / 1024).clamp(1, 64)
+}
+
+/// A poisoned lock means that a panic is already on its way to the caller.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// Runs `work` on a pool of its own with that many threads, by default one a core.
 pub(crate) fn on_threads<T: Send>(

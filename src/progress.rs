@@ -1,6 +1,6 @@
 //! How long work tells of its progress and learns that it should stop.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Watches a run. Its methods are called from any thread, and often: keep them quick.
 pub trait Progress: Sync {
@@ -19,7 +19,68 @@ pub trait Progress: Sync {
 /// Shows nothing and never interrupts.
 impl Progress for () {}
 
+/// The stages that a run shows and times.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Generate,
+    Read,
+    Threshold,
+    Specks,
+    Pores,
+    Surfels,
+    Probe,
+    Regions,
+    Planes,
+    Measures,
+    Mesh,
+    Write,
+    Sweep,
+    Preimage,
+    Exhaustive,
+    Triangulate,
+    Delaunay,
+}
+
+impl Stage {
+    /// Its key among the seconds of `run.json`.
+    pub(crate) fn key(self) -> &'static str {
+        match self {
+            Self::Generate => "generate",
+            Self::Read => "read",
+            Self::Threshold => "threshold",
+            Self::Specks => "specks",
+            Self::Pores => "pores",
+            Self::Surfels => "surfels",
+            Self::Probe => "probe",
+            Self::Regions => "regions",
+            Self::Planes => "planes",
+            Self::Measures => "measures",
+            Self::Mesh => "mesh",
+            Self::Write => "write",
+            Self::Sweep => "sweep",
+            Self::Preimage => "preimage",
+            Self::Exhaustive => "exhaustive",
+            Self::Triangulate => "triangulate",
+            Self::Delaunay => "delaunay",
+        }
+    }
+
+    /// What a [`Progress`] is told.
+    fn label(self) -> &'static str {
+        match self {
+            Self::Generate => "generating",
+            Self::Probe => "probing",
+            Self::Write => "writing",
+            other => other.key(),
+        }
+    }
+}
+
 impl dyn Progress + '_ {
+    pub(crate) fn start(&self, stage: Stage, steps: u64) {
+        self.begin(stage.label(), steps);
+    }
+
     /// Counts finished steps, and fails if the run should stop.
     pub(crate) fn step(&self, steps: u64) -> Result<()> {
         self.advance(steps);

@@ -1,34 +1,27 @@
 //! `voxplane analyze` and `voxplane normals`.
 
 use super::console::Console;
-use super::input::InputArguments;
+use super::input::{InputArguments, by_name};
+use crate::error::{Error, Result};
 use crate::fit::Width;
+use crate::pipeline;
+use crate::pipeline::{Destination, Options, Output};
 use crate::probe::Algorithm;
 use crate::report::figures;
-use crate::{Border, Destination, Error, MeshFormat, Options, Output, Result, pipeline};
+use crate::volume::Border;
+use crate::write::MeshFormat;
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 
 const SURFACE: &str = "The surface";
 
-/// Parses one of `all` by its name.
-fn one_of<T: Copy + Send + Sync + 'static>(
-    all: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    let find =
-        move |text: String| all.iter().copied().find(|&value| name(value) == text).ok_or("unknown");
-    PossibleValuesParser::new(all.iter().map(move |&value| name(value))).try_map(find)
-}
-
 #[derive(Args)]
 struct SurfaceArguments {
     /// `open`: the volume's own faces are cuts, not surface
-    #[arg(long, default_value = "open", value_parser = one_of(Border::ALL, Border::name), help_heading = SURFACE)]
+    #[arg(long, default_value = "open", value_parser = by_name::<Border>(), help_heading = SURFACE)]
     border: Border,
     /// The plane-probing algorithm
-    #[arg(long, default_value = "pr1", value_parser = one_of(Algorithm::ALL, Algorithm::name), help_heading = SURFACE)]
+    #[arg(long, default_value = "pr1", value_parser = by_name::<Algorithm>(), help_heading = SURFACE)]
     algorithm: Algorithm,
     /// Consensus width along the dominant axis, in voxels: an integer, decimal or fraction
     #[arg(long, value_name = "W", default_value = "1", allow_hyphen_values = true, help_heading = SURFACE)]
@@ -54,7 +47,7 @@ pub(super) struct AnalyzeArguments {
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     outputs: Vec<Output>,
     /// The formats of the mesh
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = one_of(MeshFormat::ALL, MeshFormat::extension))]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = by_name::<MeshFormat>())]
     mesh_format: Vec<MeshFormat>,
     #[command(flatten)]
     input: InputArguments,
@@ -74,7 +67,7 @@ pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<
         }
         destination.mesh_formats = arguments.mesh_format;
     }
-    let input = (arguments.input.path.as_path(), &arguments.input.options()?);
+    let input = &arguments.input.file()?;
     let summary =
         pipeline::analyze_to_folder(input, &arguments.surface.options(), &destination, console)?;
     console.notes(&summary.notes);
@@ -98,9 +91,8 @@ pub(super) struct NormalsArguments {
 }
 
 pub(super) fn normals(arguments: NormalsArguments, console: &Console) -> Result<()> {
-    let input = (arguments.input.path.as_path(), &arguments.input.options()?);
-    let (options, output) =
-        (arguments.surface.options(), (arguments.output.as_path(), console.force));
+    let input = &arguments.input.file()?;
+    let (options, output) = (arguments.surface.options(), console.output_file(&arguments.output));
     let (scan, surfels) =
         pipeline::normals_to_file(input, &options, arguments.raw, output, console)?;
     console.notes(&scan.notes);

@@ -1,6 +1,8 @@
 //! The terminal: progress, messages, results and Ctrl-C.
 
-use crate::{Error, Progress, Result};
+use crate::error::{Error, Result};
+use crate::pipeline::OutputFile;
+use crate::progress::Progress;
 use clap::{ArgAction, Args};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -54,6 +56,10 @@ impl Console {
         let shown = !arguments.quiet && arguments.verbose == 0 && !bar.is_hidden();
         let bar = style.ok().filter(|_| shown).map(|style| bar.with_style(style));
         Self { force: arguments.force, quiet: arguments.quiet, bar, stop: catch_signals() }
+    }
+
+    pub(super) fn output_file<'a>(&self, path: &'a Path) -> OutputFile<'a> {
+        OutputFile { path, replace: self.force }
     }
 
     pub(super) fn clear(&self) {

@@ -2,8 +2,11 @@
 
 use super::console::Console;
 use super::input::{shape, triple};
+use crate::error::{Error, Result};
+use crate::phantom::{Phantom, Scanner, Shape};
+use crate::pipeline;
+use crate::scan::{Dtype, ReadOptions};
 use crate::volume::Frame;
-use crate::{Dtype, Error, Phantom, ReadOptions, Result, Shape, pipeline};
 use clap::{Args, ValueEnum};
 use std::path::PathBuf;
 
@@ -87,7 +90,13 @@ pub(super) fn run(arguments: GenerateArguments, console: &Console) -> Result<()>
     };
     let frame = Frame { spacing: spacing.unwrap_or([1.0; 3]), unit, ..Frame::default() };
     let phantom = Phantom::new(shape, size, seed)?;
-    pipeline::generate((&phantom, noise), dtype, &frame, (&output, console.force), console)?;
+    pipeline::generate(
+        &Scanner::new(&phantom, noise)?,
+        dtype,
+        &frame,
+        console.output_file(&output),
+        console,
+    )?;
     let [x, y, z] = size;
     console.table(&[
         ("volume", format!("{x} × {y} × {z} voxels of {dtype}")),

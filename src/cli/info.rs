@@ -2,9 +2,10 @@
 
 use super::console::Console;
 use super::input::InputArguments;
+use crate::error::Result;
+use crate::read;
+use crate::scan::{Number, Scan};
 use crate::volume::Frame;
-use crate::volume::grey::Scan;
-use crate::{Number, Result, read};
 use clap::Args;
 use serde_json::json;
 
@@ -18,7 +19,8 @@ pub(super) struct InfoArguments {
 }
 
 pub(super) fn run(arguments: &InfoArguments, console: &Console) -> Result<()> {
-    let scan = read::load(&arguments.input.path, &arguments.input.options()?, true, console)?;
+    let input = arguments.input.file()?;
+    let scan = read::load(&input.path, &input.options, true, console)?;
     console.notes(&scan.notes);
     console.print(&if arguments.json { format!("{:#}\n", as_json(&scan)) } else { as_table(&scan) })
 }

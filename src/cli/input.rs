@@ -1,7 +1,12 @@
 //! The flags that say which volume to read and what is inside.
 
-use crate::{Dtype, Number, ReadOptions, Result, Threshold};
-use clap::{Args, ValueEnum};
+use crate::error::Result;
+use crate::named::Named;
+use crate::pipeline::InputFile;
+use crate::scan::ByteOrder;
+use crate::scan::{Dtype, Number, ReadOptions, Threshold};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -14,7 +19,7 @@ const RAW: &str = "Raw files";
 pub(super) struct InputArguments {
     /// A volume: TIFF, a folder of slices, NIfTI, NRRD, MetaImage, MRC, Amira, OME-Zarr, .vol, .npy or raw
     #[arg(value_name = "INPUT")]
-    pub path: PathBuf,
+    path: PathBuf,
 
     /// Inside means value > V; `auto` takes the higher of two values, else Otsu's threshold
     #[arg(long, value_name = "auto|V", default_value = "auto", allow_hyphen_values = true, help_heading = INSIDE)]
@@ -61,21 +66,15 @@ pub(super) struct InputArguments {
     #[arg(long, value_name = "T", help_heading = RAW)]
     dtype: Option<Dtype>,
     /// The byte order
-    #[arg(long, value_name = "ORDER", default_value = "little", help_heading = RAW)]
-    endian: Endian,
+    #[arg(long, value_name = "ORDER", default_value = "little", value_parser = by_name::<ByteOrder>(), help_heading = RAW)]
+    endian: ByteOrder,
     /// How many bytes come before the voxels
     #[arg(long, value_name = "BYTES", default_value_t = 0, help_heading = RAW)]
     offset: u64,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Endian {
-    Little,
-    Big,
-}
-
 impl InputArguments {
-    pub(super) fn options(&self) -> Result<ReadOptions> {
+    pub(super) fn file(&self) -> Result<InputFile> {
         let options = ReadOptions {
             threshold: self.label.map_or(self.threshold, Threshold::Label),
             invert: self.invert,
@@ -83,7 +82,7 @@ impl InputArguments {
             unit: self.unit.clone(),
             shape: self.shape,
             dtype: self.dtype,
-            big_endian: self.endian == Endian::Big,
+            big_endian: self.endian == ByteOrder::Big,
             offset: self.offset,
             channel: self.channel,
             time: self.time,
@@ -94,13 +93,19 @@ impl InputArguments {
             min_pore: self.min_pore.unwrap_or(0),
         };
         options.validate()?;
-        Ok(options)
+        Ok(InputFile { path: self.path.clone(), options })
     }
 }
 
-type Parsed<T> = std::result::Result<T, &'static str>;
+type ParsedFlag<T> = std::result::Result<T, &'static str>;
 
-pub(super) fn triple<T: FromStr + Copy>(text: &str) -> Parsed<[T; 3]> {
+/// Parses a [`Named`] value, and lists the names in the help.
+pub(super) fn by_name<T: Named>() -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(T::VALUES.iter().map(|&value| value.name()));
+    names.try_map(|text| T::parse("the value", &text))
+}
+
+pub(super) fn triple<T: FromStr + Copy>(text: &str) -> ParsedFlag<[T; 3]> {
     let numbers: Option<Vec<T>> = text.split(',').map(|part| part.trim().parse().ok()).collect();
     match numbers.as_deref() {
         Some(&[all]) => Ok([all; 3]),
@@ -109,12 +114,12 @@ pub(super) fn triple<T: FromStr + Copy>(text: &str) -> Parsed<[T; 3]> {
     }
 }
 
-pub(super) fn shape(text: &str) -> Parsed<[usize; 3]> {
+pub(super) fn shape(text: &str) -> ParsedFlag<[usize; 3]> {
     triple(&text.replace(['x', 'X', '×'], ","))
         .or(Err("give three whole numbers, as in 200,200,100"))
 }
 
-fn crop(text: &str) -> Parsed<[Range<usize>; 3]> {
+fn crop(text: &str) -> ParsedFlag<[Range<usize>; 3]> {
     let bound = |text: &str, open| if text.is_empty() { Some(open) } else { text.parse().ok() };
     let range = |text: &str| {
         let (start, end) = text.trim().split_once(':')?;

@@ -7,7 +7,7 @@ mod generate;
 mod info;
 mod input;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use clap::{Parser, Subcommand};
 use console::{Console, GeneralArguments};
 use std::ffi::OsString;

@@ -1,7 +1,7 @@
 //! Points as the algorithms see them, and shapes taken from them in turn.
 
+use crate::error::{Error, Result};
 use crate::lattice::slab::Point;
-use crate::{Error, Result};
 
 /// Points with coordinates in `0..=MAX_EXTENT`, one after another.
 #[derive(Clone, Debug, PartialEq, Eq)]

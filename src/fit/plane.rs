@@ -3,7 +3,9 @@
 use super::blurred::Hyperslab;
 use super::cloud::Cloud;
 use super::{DEFAULT_WORK_LIMIT, Points, Rational, Width, approx, consensus};
-use crate::{Progress, Result};
+use crate::error::Result;
+use crate::named::Named;
+use crate::progress::Progress;
 
 /// How a plane or hyperplane is found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -20,6 +22,21 @@ pub enum Method {
     Delaunay,
     /// At least the optimal count, in a slab at most 5 epsilon wider
     Approx,
+}
+
+impl Named for Method {
+    const VALUES: &[Self] =
+        &[Self::Exact, Self::Sweep, Self::Exhaustive, Self::Delaunay, Self::Approx];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Sweep => "sweep",
+            Self::Exhaustive => "exhaustive",
+            Self::Delaunay => "delaunay",
+            Self::Approx => "approx",
+        }
+    }
 }
 
 /// What [`planes`] looks for. Lengths are in the coordinates of the input.

@@ -3,8 +3,8 @@
 use super::cloud::Cloud;
 use super::grid::{Grid, Rounded};
 use super::{Rational, Width};
+use crate::error::{Error, Result};
 use crate::lattice::slab::MAX_EXTENT;
-use crate::{Error, Result};
 use num_bigint::BigInt;
 
 const MAX_DIMENSION: usize = 64;

@@ -1,6 +1,6 @@
 //! An exact, positive length.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};

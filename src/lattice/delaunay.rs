@@ -1,7 +1,8 @@
 //! Delaunay cells in any dimension: the lower facets of the hull of the points lifted to a paraboloid.
 
 use super::linear::{Whole, eliminate, fits_i128, perpendicular, product};
-use crate::{Error, Progress, Result};
+use crate::error::{Error, Result};
+use crate::progress::{Progress, Stage};
 use num_bigint::BigInt;
 use std::collections::HashMap;
 use std::mem::take;
@@ -78,7 +79,7 @@ impl<T: Whole> LiftedHull<T> {
         // A scattered order keeps each insertion small.
         let mut order: Vec<u32> = (0..count).collect();
         order.sort_by_key(|point| point.wrapping_mul(0x9e37_79b9));
-        progress.begin("triangulate", count.into());
+        progress.start(Stage::Triangulate, count.into());
         for point in order {
             hull.insert(point);
             if hull.facets.len() * (dimension + 1) > MAX_CORNERS {

@@ -1,7 +1,10 @@
 //! Integer vectors, exact predicates and the convex hull.
 
 pub(crate) mod delaunay;
+mod direction;
 pub(crate) mod hull;
 pub(crate) mod linear;
 pub(crate) mod slab;
 pub(crate) mod vector;
+
+pub(crate) use direction::Direction;

@@ -1,9 +1,11 @@
 //! Area by direction: the total, the fabric tensor and the distribution of orientations.
 
 use super::{Fabric, Orientations};
+use crate::geometry::Scene;
 use crate::lattice::vector::{add, dot, scale};
+use crate::parallel;
 use crate::surface::Surfel;
-use crate::volume::Physical;
+use crate::volume::IndexToWorld;
 use serde::{Deserialize, Serialize};
 
 const RINGS: usize = Orientations::RINGS;
@@ -24,40 +26,50 @@ impl Default for AreaTally {
 }
 
 /// The physical unit normal for one in index space, and how much true surface a surfel along each
-/// axis then stands for: the shadow of its own face on the tangent plane. The sum of these over a
+/// axis then stands for: the projection of its own face on the tangent plane. The sum of these over a
 /// patch is greatest at the true normal, so a small error in the normal hardly changes it.
 #[inline]
-pub(super) fn shadows(normal: [f64; 3], physical: &Physical) -> ([f64; 3], [f64; 3]) {
-    let turned = physical.normal(normal);
-    (turned, [0, 1, 2].map(|axis| dot(turned, physical.faces[axis]) * normal[axis].signum()))
+pub(super) fn projected_areas(normal: [f64; 3], to_world: &IndexToWorld) -> ([f64; 3], [f64; 3]) {
+    let turned = to_world.normal(normal);
+    (turned, [0, 1, 2].map(|axis| dot(turned, to_world.faces[axis]) * normal[axis].signum()))
 }
 
 impl AreaTally {
+    pub(crate) fn of_scene(scene: &Scene) -> Self {
+        // Fixed chunks, added in order, give the same rounding for any thread count.
+        const CHUNK: usize = 1 << 15;
+        let tallies = parallel::map(scene.surface.ids().chunks(CHUNK), |ids| {
+            let surfels = ids.iter().map(|id| (scene.surface.faces()[id], scene.normal(id)));
+            Self::of(surfels, &scene.to_world)
+        });
+        tallies.iter().fold(Self::default(), Self::plus)
+    }
+
     /// Tallies surfels with their unit normals in index space.
     pub(crate) fn of(
         surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
-        physical: &Physical,
+        to_world: &IndexToWorld,
     ) -> Self {
         let mut tally = Self::default();
         // Surfels of a flat face come in runs, which are converted once.
         let (mut run, mut counts) = ([0.0; 3], [0.0; 3]);
         for (surfel, normal) in surfels {
             if normal != run {
-                tally.add(run, counts, physical);
+                tally.add(run, counts, to_world);
                 (run, counts) = (normal, [0.0; 3]);
             }
             counts = add(counts, surfel.direction().vector().map(f64::abs));
         }
-        tally.add(run, counts, physical);
+        tally.add(run, counts, to_world);
         tally
     }
 
     /// Adds so many surfels along each axis, all with one normal.
     #[inline]
-    fn add(&mut self, normal: [f64; 3], counts: [f64; 3], physical: &Physical) {
+    fn add(&mut self, normal: [f64; 3], counts: [f64; 3], to_world: &IndexToWorld) {
         if counts != [0.0; 3] {
-            let (normal, shadows) = shadows(normal, physical);
-            let area = dot(shadows, counts);
+            let (normal, areas) = projected_areas(normal, to_world);
+            let area = dot(areas, counts);
             self.area += area;
             for (row, component) in self.tensor.iter_mut().zip(normal) {
                 *row = add(*row, scale(scale(normal, component), area));

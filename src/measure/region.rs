@@ -1,17 +1,45 @@
 //! The exact plane, the width and the area of one region.
 
 use super::RegionRow;
-use super::fabric::shadows;
+use super::fabric::projected_areas;
+use super::wall::WallFinder;
+use crate::error::Result;
 use crate::fit::{EuclideanWidth, RegionFitter, Width};
+use crate::geometry::Scene;
 use crate::lattice::vector::{add, scale, sub};
-use crate::segment::Region;
+use crate::parallel;
+use crate::progress::{Progress, Stage};
+use crate::segment::{Region, RegionId, RegionMembers};
 use crate::surface::Surfel;
-use crate::volume::Physical;
+use crate::volume::IndexToWorld;
+
+/// Fits and measures every region.
+pub(crate) fn region_rows(
+    scene: &Scene,
+    members: &RegionMembers,
+    width: Width,
+    progress: &dyn Progress,
+) -> Result<Vec<RegionRow>> {
+    let Scene { domain, to_world, surface, segmentation, .. } = *scene;
+    progress.start(Stage::Planes, surface.len() as u64);
+    let tools = || (RegionMeter::new(domain.shape(), to_world, width), WallFinder::new(*scene));
+    parallel::map_in_turn(segmentation.regions.len(), tools, |(meter, walls), index| {
+        let id = RegionId::from(index);
+        let region = &segmentation.regions[id];
+        let surfels = members.of(id).map(|member| (surface.faces()[member], scene.normal(member)));
+        let mut row = meter.measure(id.0, region, surfels);
+        if let Some(wall) = walls.find(region, members.of(id), region.surfels) {
+            row.opposite = surface.find(wall.far_side).map(|far| segmentation.labels[far].0);
+            row.thickness = Some(wall.thickness);
+        }
+        progress.step(row.surfels).map(|()| row)
+    })
+}
 
 /// Measures one region after another with the same working memory.
 pub(crate) struct RegionMeter {
     shape: [i32; 3],
-    physical: Physical,
+    to_world: IndexToWorld,
     width: Width,
     points: Vec<[i32; 3]>,
     fitter: RegionFitter,
@@ -19,9 +47,9 @@ pub(crate) struct RegionMeter {
 }
 
 impl RegionMeter {
-    pub(crate) fn new(shape: [usize; 3], physical: Physical, width: Width) -> Self {
+    pub(crate) fn new(shape: [usize; 3], to_world: IndexToWorld, width: Width) -> Self {
         let (points, fitter, calipers) = Default::default();
-        Self { shape: shape.map(|side| side as i32), physical, width, points, fitter, calipers }
+        Self { shape: shape.map(|side| side as i32), to_world, width, points, fitter, calipers }
     }
 
     /// The region's row, without its wall. `surfels` come with their best normals in index space,
@@ -33,16 +61,17 @@ impl RegionMeter {
         surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
     ) -> RegionRow {
         let plane = region.plane;
-        let (normal, flat_shadows) = shadows(plane.normal, &self.physical);
+        let (normal, flat_areas) = projected_areas(plane.normal, &self.to_world);
         let (mut area, mut moment, mut weights, mut touches_border) = (0.0, [0.0; 3], 0.0, false);
         self.points.clear();
         self.points.reserve_exact(region.surfels);
         surfels.for_each(|(surfel, best)| {
-            let shadows = if region.flat { flat_shadows } else { shadows(best, &self.physical).1 };
-            let shadow = shadows[surfel.direction().axis()];
-            area += shadow;
+            let areas =
+                if region.flat { flat_areas } else { projected_areas(best, &self.to_world).1 };
+            let projected = areas[surfel.direction().axis()];
+            area += projected;
             // Never quite zero, so that the centre always exists.
-            let weight = shadow.max(1e-100);
+            let weight = projected.max(1e-100);
             (moment, weights) = (add(moment, scale(surfel.centre(), weight)), weights + weight);
             touches_border |= self.is_at_border(surfel);
             if self.points.last() != Some(&surfel.voxel()) {
@@ -57,7 +86,7 @@ impl RegionMeter {
             surfels: region.surfels as u64,
             area,
             normal,
-            centre: self.physical.point(sub(centre, scale(plane.normal, plane.height(centre)))),
+            centre: self.to_world.point(sub(centre, scale(plane.normal, plane.height(centre)))),
             flat: region.flat,
             points: self.points.len() as u64,
             inliers: fit.inliers as u64,
@@ -65,7 +94,7 @@ impl RegionMeter {
             slab_normal: fit.normal,
             lower: fit.lower,
             upper: fit.upper,
-            width: self.calipers.measure(&self.points, &self.physical.steps, plane.normal),
+            width: self.calipers.measure(&self.points, &self.to_world.steps, plane.normal),
             opposite: None,
             thickness: None,
             touches_border,

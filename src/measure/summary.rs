@@ -1,10 +1,9 @@
 //! The figures of a whole volume: the content of `summary.json`.
 
-use super::{AreaTally, RegionRow};
+use super::{AreaTally, Fabric, RegionRow};
 use crate::probe::Status;
+use crate::scan::{Choice, Number};
 use crate::volume::Frame;
-use crate::volume::grey::Choice;
-use crate::{Number, measure::Fabric};
 use serde_json::{Value, json};
 
 /// The version of the files that `analyze` writes.

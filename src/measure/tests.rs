@@ -1,5 +1,8 @@
 use crate::lattice::vector::{dot, sub, unit};
-use crate::{Analysis, Border, Options, Phantom, ReadOptions, Shape, Volume, analyze};
+use crate::phantom::{Phantom, Shape};
+use crate::pipeline::{Analysis, Options, Volume, analyze};
+use crate::scan::ReadOptions;
+use crate::volume::Border;
 use ndarray::Array3;
 
 /// Samples `inside`, which takes physical points, on a grid of `spacing`.
@@ -32,7 +35,7 @@ fn a_box_of_uneven_voxels_has_its_exact_measures() {
     assert_near(summary.specific_surface, area / volume, 1e-9);
     assert_near(summary.fabric.anisotropy, 1.0 - faces[2] / faces[0], 1e-9);
     assert_near(
-        analysis.orientations().areas[..crate::Orientations::SECTORS].iter().sum(),
+        analysis.orientations().areas[..crate::measure::Orientations::SECTORS].iter().sum(),
         2.0 * faces[2],
         1e-6,
     );

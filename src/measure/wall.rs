@@ -1,10 +1,11 @@
 //! Finds the other side of a region's wall by casting a few rays into the material.
 
-use super::Scene;
+use crate::geometry::Scene;
+use crate::lattice::Direction;
 use crate::lattice::vector::{dot, scale, sub};
-use crate::segment::Region;
-use crate::surface::{Direction, Surfel};
-use crate::volume::BitVolume;
+use crate::segment::{Region, RegionId};
+use crate::surface::{Surfel, SurfelId};
+use crate::volume::{Domain, Occupancy};
 
 /// The far side must face away within 30°, or the material between is no wall.
 const COS_PARALLEL: f64 = 0.866;
@@ -22,7 +23,7 @@ pub(crate) struct Wall {
 #[derive(Clone, Copy)]
 struct Hit {
     surfel: Surfel,
-    region: u32,
+    region: RegionId,
     distance: f64,
 }
 
@@ -40,7 +41,7 @@ impl<'a> WallFinder<'a> {
     pub(crate) fn find(
         &mut self,
         region: &Region,
-        members: impl Iterator<Item = usize>,
+        members: impl Iterator<Item = SurfelId>,
         count: usize,
     ) -> Option<Wall> {
         // An odd stride does not keep step with rows of even length.
@@ -48,9 +49,9 @@ impl<'a> WallFinder<'a> {
         let extra = if region.flat { 2.0 * (region.surfels as f64).sqrt() } else { 0.0 };
         self.hits.clear();
         let mut rays = 0;
-        for number in members.skip(stride / 2).step_by(stride) {
+        for id in members.skip(stride / 2).step_by(stride) {
             rays += 1;
-            self.hits.extend(self.cast(region, number, REACH + extra));
+            self.hits.extend(self.cast(region, id, REACH + extra));
         }
         if 4 * self.hits.len() < rays {
             return None;
@@ -58,7 +59,7 @@ impl<'a> WallFinder<'a> {
         self.hits.sort_by_key(|hit| hit.region);
         let most = self.hits.chunk_by(|a, b| a.region == b.region).max_by_key(|hits| hits.len())?;
         let (opposite, far_side) = (most[0].region, most[0].surfel);
-        if region.flat && self.scene.segmentation.regions[opposite as usize].flat {
+        if region.flat && self.scene.segmentation.regions[opposite].flat {
             self.hits.retain(|hit| hit.region == opposite);
         }
         // The mean of the middle half: single distances are whole voxels apart on curved walls.
@@ -69,18 +70,18 @@ impl<'a> WallFinder<'a> {
         (thickness > 0.0).then_some(Wall { far_side, thickness })
     }
 
-    fn cast(&self, region: &Region, number: usize, reach: f64) -> Option<Hit> {
-        let Scene { volume, physical, surface, segmentation } = self.scene;
-        let start = surface.faces()[number];
-        let normal = physical.normal(segmentation.normal(number, start));
+    fn cast(&self, region: &Region, id: SurfelId, reach: f64) -> Option<Hit> {
+        let Scene { domain, to_world, surface, segmentation, .. } = self.scene;
+        let start = surface.faces()[id];
+        let normal = to_world.normal(self.scene.normal(id));
         // One physical unit inwards, in index space.
-        let voxel_volume = dot(physical.faces[0], physical.steps[0]);
-        let inwards = physical.faces.map(|face| -dot(face, normal) / voxel_volume);
-        let end = leave_material(volume, start.voxel(), inwards, reach)?;
-        let far_number = surface.find(end).filter(|&found| found < surface.len())?;
-        let label = segmentation.labels[far_number];
-        let far = segmentation.regions.get(label as usize)?;
-        let far_normal = physical.normal(segmentation.normal(far_number, end));
+        let voxel_volume = dot(to_world.faces[0], to_world.steps[0]);
+        let inwards = to_world.faces.map(|face| -dot(face, normal) / voxel_volume);
+        let end = leave_material(domain, start.voxel(), inwards, reach)?;
+        let far_id = surface.find(end)?;
+        let label = segmentation.labels[far_id];
+        let far = segmentation.regions.get(label)?;
+        let far_normal = to_world.normal(self.scene.normal(far_id));
         if dot(normal, far_normal) > -COS_PARALLEL {
             return None;
         }
@@ -88,15 +89,15 @@ impl<'a> WallFinder<'a> {
         let from = start.centre();
         let to_plane = |side: &Region| -side.plane.height(from) / dot(side.plane.normal, inwards);
         let near = if region.flat { to_plane(region) } else { 0.0 };
-        let gap = sub(physical.point(from), physical.point(end.centre()));
+        let gap = sub(to_world.point(from), to_world.point(end.centre()));
         let far = if far.flat { to_plane(far) } else { dot(gap, normal) };
         Some(Hit { surfel: end, region: label, distance: far - near })
     }
 }
 
-/// The face through which a ray from the centre of an inside voxel first leaves the material.
+/// The surfel through which a ray from the centre of an inside voxel first leaves the material.
 fn leave_material(
-    volume: &BitVolume,
+    domain: Domain,
     mut voxel: [i32; 3],
     way: [f64; 3],
     reach: f64,
@@ -110,10 +111,11 @@ fn leave_material(
         if next_face[axis] > reach {
             return None;
         }
-        if !volume.get(face.outer()) {
-            return Some(face);
+        match domain.at(face.outer()) {
+            Occupancy::Inside => voxel = face.outer(),
+            Occupancy::Outside => return Some(face),
+            Occupancy::Unknown => return None,
         }
-        voxel = face.outer();
         next_face[axis] += between_faces[axis];
     }
 }

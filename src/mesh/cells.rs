@@ -1,13 +1,13 @@
 //! Merges the voxel corners inside a region by whole squares, which costs far less than collapsing
 //! them one by one.
 
+use super::NO_REGION;
 use super::chart::{Chart, Rows, SIDE, eroded};
 use super::fine::Sketch;
 use super::guide::Guide;
 use super::piece::{NONE, Vertex};
 use super::umbrella::{Corner, narrow};
 use crate::lattice::vector::{add, dot, scale, sub};
-use crate::segment::NO_REGION;
 
 /// A region with fewer faces in the piece has too little inside.
 const FEWEST: usize = 40;
@@ -23,7 +23,7 @@ const ROUGHNESS: f32 = 1.5;
 
 /// Adds a vertex for each square, and gives it to the corners in that square.
 pub(super) fn merge(guide: &Guide, sketch: &mut Sketch) {
-    let (faces, neighbours) = (guide.surface.faces(), guide.surface.neighbours());
+    let (faces, neighbours) = (guide.surface.raw_faces(), guide.surface.raw_neighbours());
     let mut chart = Chart::new();
     let mut owners = vec![NONE; SIDE * SIDE];
     for (region, members) in by_region(sketch) {
@@ -107,7 +107,7 @@ fn vertex_of(
     side: usize,
 ) -> Option<(Vertex, f32)> {
     let top = |across: usize, along: usize| chart.tops[(y - 1 + along) * SIDE + x - 1 + across];
-    let centre = |face: u32| guide.surface.faces()[face as usize].centre();
+    let centre = |face: u32| guide.surface.raw_faces()[face as usize].centre();
     let face = top(side / 2, side / 2);
     let normal = guide.normal(face, region);
     let (at, shift) = if let Some(plane) = guide.plane(region) {
@@ -136,6 +136,6 @@ fn vertex_of(
     let anchor = [(at[0] + 1.0) as u16, (at[1] + 1.0) as u16, (at[2] + 1.0) as u16];
     let pinned = guide.plane(region).is_some();
     let vertex = Vertex { pinned, ..Vertex::new(at, normal, anchor, Corner { face, k: 0 }) };
-    let is_on_border = !guide.volume.contains(guide.surface.faces()[face as usize].outer());
+    let is_on_border = !guide.volume.contains(guide.surface.raw_faces()[face as usize].outer());
     (is_on_border || guide.encloses(at)).then_some((vertex, shift))
 }

@@ -1,7 +1,8 @@
 //! A region seen along its main axis, where it is mostly one height over each pixel.
 
 use super::umbrella::lattice_point;
-use crate::surface::{Direction, Surfel};
+use crate::lattice::Direction;
+use crate::surface::Surfel;
 use crate::volume::TILE;
 
 /// Lattice points on each side of a tile.

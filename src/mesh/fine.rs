@@ -89,7 +89,7 @@ impl Sketch {
             let own = self.regions.get(corner.face.wrapping_sub(self.first) as usize);
             *region = own.copied().unwrap_or_else(|| guide.region(corner.face));
         }
-        let anchor = lattice_point(guide.surface.faces()[start.face as usize], start.k);
+        let anchor = lattice_point(guide.surface.raw_faces()[start.face as usize], start.k);
         let pinned = regions[..corners.len()].iter().any(|&region| guide.plane(region).is_some());
         let spot = place(guide, anchor, corners, &regions[..corners.len()]);
         let vertex = Vertex {

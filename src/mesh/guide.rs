@@ -1,12 +1,16 @@
 //! What each voxel face asks of the mesh: to lie on a plane, or to follow a smooth surface.
 
+use super::NO_REGION;
 use super::lift::{self, Lifts};
 use super::roles::{self, BESIDE, NOWHERE, OWN};
 use super::umbrella::{narrow, widen};
-use crate::segment::{NO_REGION, Plane, Segmentation};
-use crate::surface::{Direction, Surface};
+use crate::error::Result;
+use crate::geometry::Scene;
+use crate::lattice::Direction;
+use crate::progress::Progress;
+use crate::segment::{OrientedPlane, Segmentation};
+use crate::surface::Surface;
 use crate::volume::BitVolume;
-use crate::{Progress, Result};
 
 /// The share of the tolerance that one kind of displacement may use, since two can add up.
 const SHARE: f64 = 0.9;
@@ -23,6 +27,7 @@ pub(super) const CLEARANCE: f32 = 1.0 / 16.0;
 /// The surface with all that decides where vertices go. The six sides of the volume count as
 /// flat regions, numbered after the real ones.
 pub(super) struct Guide<'a> {
+    pub scene: Scene<'a>,
     pub volume: &'a BitVolume,
     pub surface: &'a Surface,
     pub tolerance: f32,
@@ -33,31 +38,42 @@ pub(super) struct Guide<'a> {
     slack: f64,
     segmentation: &'a Segmentation,
     /// The plane of each flat region.
-    planes: Vec<Option<Plane>>,
+    planes: Vec<Option<OrientedPlane>>,
     sources: Vec<u8>,
 }
 
 impl<'a> Guide<'a> {
-    pub(super) fn new(
-        volume: &'a BitVolume,
-        surface: &'a Surface,
-        segmentation: &'a Segmentation,
-        tolerance: f64,
-        progress: &dyn Progress,
-    ) -> Result<Self> {
+    pub(super) fn new(scene: Scene<'a>, tolerance: f64, progress: &dyn Progress) -> Result<Self> {
+        let (volume, surface, segmentation) =
+            (scene.domain.inside(), scene.surface, scene.segmentation);
         let mut planes = roles::trusted_planes(surface, segmentation);
         planes.extend(Direction::ALL.map(|side| {
             let offset =
                 if side.is_positive() { volume.shape()[side.axis()] as f64 - 0.5 } else { 0.5 };
-            Some(Plane { normal: side.step().map(f64::from), offset })
+            Some(OrientedPlane { normal: side.step().map(f64::from), offset })
         }));
         let slack = (0.35 * (tolerance - 1.0)).clamp(0.1, MOST_SLACK);
-        let sources =
-            roles::sources(surface, &segmentation.labels, &planes, tolerance - slack, progress)?;
+        let sources = roles::sources(
+            surface,
+            bytemuck::cast_slice(&segmentation.labels.raw),
+            &planes,
+            tolerance - slack,
+            progress,
+        )?;
         let (reach, tolerance, lifts) =
             ((SHARE * tolerance) as f32, tolerance as f32, Lifts::default());
-        let guide =
-            Self { volume, surface, tolerance, reach, lifts, slack, segmentation, planes, sources };
+        let guide = Self {
+            scene,
+            volume,
+            surface,
+            tolerance,
+            reach,
+            lifts,
+            slack,
+            segmentation,
+            planes,
+            sources,
+        };
         Ok(Self { lifts: lift::smooth(&guide, progress)?, ..guide })
     }
 
@@ -67,13 +83,13 @@ impl<'a> Guide<'a> {
         let mut face = face as usize;
         loop {
             match self.sources.get(face) {
-                Some(&OWN) => return self.segmentation.labels[face],
+                Some(&OWN) => return self.segmentation.labels.raw[face].0,
                 Some(&NOWHERE) => return NO_REGION,
                 Some(side) => {
-                    face = self.surface.neighbours()[face][usize::from(side - BESIDE)] as usize;
+                    face = self.surface.raw_neighbours()[face][usize::from(side - BESIDE)] as usize;
                 }
                 None => {
-                    let side = self.surface.faces()[face].direction();
+                    let side = self.surface.raw_faces()[face].direction();
                     return (self.segmentation.regions.len() + side.index()) as u32;
                 }
             }
@@ -82,7 +98,7 @@ impl<'a> Guide<'a> {
 
     /// The plane of a flat region or a side of the volume.
     #[inline]
-    pub(super) fn plane(&self, region: u32) -> Option<&Plane> {
+    pub(super) fn plane(&self, region: u32) -> Option<&OrientedPlane> {
         self.planes.get(region as usize)?.as_ref()
     }
 
@@ -125,13 +141,13 @@ impl<'a> Guide<'a> {
     /// How many surfels a region has; 0 for none and for a side of the volume.
     #[inline]
     pub(super) fn size(&self, region: u32) -> usize {
-        self.segmentation.regions.get(region as usize).map_or(0, |region| region.surfels)
+        self.segmentation.regions.raw.get(region as usize).map_or(0, |region| region.surfels)
     }
 
     /// The normal of the plane of a region, flat or not.
     pub(super) fn main_normal(&self, region: u32) -> [f64; 3] {
         self.plane(region)
-            .unwrap_or_else(|| &self.segmentation.regions[region as usize].plane)
+            .unwrap_or_else(|| &self.segmentation.regions.raw[region as usize].plane)
             .normal
     }
 
@@ -140,9 +156,7 @@ impl<'a> Guide<'a> {
     pub(super) fn normal(&self, face: u32, region: u32) -> [f32; 3] {
         match self.plane(region) {
             Some(plane) => narrow(plane.normal),
-            None => {
-                narrow(self.segmentation.normal(face as usize, self.surface.faces()[face as usize]))
-            }
+            None => narrow(self.scene.normal((face as usize).into())),
         }
     }
 }

@@ -4,11 +4,12 @@
 //! their mean normal. That holds on any sphere, so nothing shrinks, and what one surfel gains its
 //! neighbour loses, so the volume stays.
 
+use super::NO_REGION;
 use super::guide::Guide;
+use crate::error::Result;
 use crate::lattice::vector::{add, dot, sub};
-use crate::segment::NO_REGION;
-use crate::surface::zeroed;
-use crate::{Progress, Result};
+use crate::memory::zeroed;
+use crate::progress::Progress;
 use rayon::prelude::*;
 
 const ROUNDS: usize = 10;
@@ -49,9 +50,9 @@ struct Rule {
 pub(super) fn smooth(guide: &Guide, progress: &dyn Progress) -> Result<Lifts> {
     let surface = guide.surface;
     let rules_of = |tile: usize| {
-        let first = surface.tile_range(tile).start;
+        let first = surface.raw_tile_range(tile).start;
         let mut rules: Vec<_> =
-            surface.tile_range(tile).filter_map(|surfel| rule(guide, surfel, first)).collect();
+            surface.raw_tile_range(tile).filter_map(|surfel| rule(guide, surfel, first)).collect();
         rules.shrink_to_fit();
         rules
     };
@@ -61,10 +62,10 @@ pub(super) fn smooth(guide: &Guide, progress: &dyn Progress) -> Result<Lifts> {
     for _ in 0..ROUNDS {
         let tiles = surface.split_by_tile(&mut next).into_par_iter().zip(&rules).enumerate();
         tiles.for_each(|(tile, (next, rules))| {
-            let first = surface.tile_range(tile).start;
+            let first = surface.raw_tile_range(tile).start;
             for rule in rules {
                 let surfel = first + rule.at as usize;
-                let beside = surface.neighbours()[surfel];
+                let beside = surface.raw_neighbours()[surfel];
                 let lift_of = |k: usize| {
                     let lift = lifts.get(beside[k] as usize).copied().unwrap_or(0);
                     i32::from(lift) * i32::from(rule.linked >> k & 1)
@@ -87,10 +88,10 @@ fn rule(guide: &Guide, surfel: usize, first: usize) -> Option<Rule> {
     if region == NO_REGION || guide.plane(region).is_some() {
         return None;
     }
-    let faces = guide.surface.faces();
+    let faces = guide.surface.raw_faces();
     let (centre, normal) = (faces[surfel].doubled_centre(), guide.normal(surfel as u32, region));
     let mut rule = Rule { at: (surfel - first) as u32, push: 0.0, own: 1.0, linked: 0 };
-    for (k, next) in guide.surface.neighbours()[surfel].into_iter().enumerate() {
+    for (k, next) in guide.surface.raw_neighbours()[surfel].into_iter().enumerate() {
         let (region, face) = (guide.region(next), faces[next as usize]);
         let other = guide.normal(next, region);
         if region == NO_REGION || guide.is_cap(region) || dot(normal, other) < SMOOTH {

@@ -35,25 +35,24 @@ mod weld;
 pub(crate) use triangles::Precision;
 pub use triangles::{Mesh, Triangle};
 
-use crate::segment::Segmentation;
-use crate::surface::Surface;
-use crate::volume::{BitVolume, Frame};
-use crate::{Progress, Result};
+use crate::error::Result;
+use crate::geometry::Scene;
+use crate::progress::{Progress, Stage};
+use crate::volume::Frame;
 use guide::Guide;
+
+pub(crate) const NO_REGION: u32 = u32::MAX;
 
 /// Meshes `surface` to within `tolerance` voxels, and places the mesh in `frame`.
 pub(crate) fn build(
-    volume: &BitVolume,
-    surface: &Surface,
-    segmentation: &Segmentation,
+    scene: &Scene,
     frame: &Frame,
     tolerance: f64,
     progress: &dyn Progress,
 ) -> Result<Mesh> {
-    progress.begin("mesh", surface.faces().len() as u64);
-    let parts =
-        tree::parts(&Guide::new(volume, surface, segmentation, tolerance, progress)?, progress)?;
+    progress.start(Stage::Mesh, scene.surface.faces().len() as u64);
+    let parts = tree::parts(&Guide::new(*scene, tolerance, progress)?, progress)?;
     let mut mesh = Mesh { parts, frame: frame.clone(), ..Mesh::default() };
-    separate::separate(&mut mesh, volume.shape(), progress)?;
+    separate::separate(&mut mesh, scene.domain.shape(), progress)?;
     Ok(mesh)
 }

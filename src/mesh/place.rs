@@ -3,7 +3,7 @@
 use super::guide::{CLEARANCE, Guide};
 use super::umbrella::{Corner, narrow, position, widen};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
-use crate::segment::Plane;
+use crate::segment::OrientedPlane;
 
 /// Normals round a vertex that keep this cosine with their mean belong to one smooth surface.
 const SMOOTH: f64 = 0.92;
@@ -46,7 +46,7 @@ struct Tangent {
 #[inline]
 pub(super) fn place(guide: &Guide, anchor: [u16; 3], corners: &[Corner], regions: &[u32]) -> Spot {
     let origin = widen(position(anchor));
-    let centre = |corner: &Corner| guide.surface.faces()[corner.face as usize].doubled_centre();
+    let centre = |corner: &Corner| guide.surface.raw_faces()[corner.face as usize].doubled_centre();
     let sum = corners.iter().map(centre).fold([0; 3], add);
     let middle = sub(scale(widen(sum), 0.5 / corners.len() as f64), origin);
     if let Some(plane) = guide.plane(regions[0])
@@ -76,7 +76,7 @@ fn place_among_several(
     let mut tangents = [Tangent::default(); 8];
     let (mut flats, mut flat_count, mut facing) = ([0; 8], 0, 1f64);
     for ((tangent, corner), &region) in tangents.iter_mut().zip(corners).zip(regions) {
-        let face = guide.surface.faces()[corner.face as usize];
+        let face = guide.surface.raw_faces()[corner.face as usize];
         let centre = face.centre();
         let normal = widen(guide.normal(corner.face, region));
         facing = facing.min(dot(normal, widen(face.direction().step())));
@@ -169,7 +169,7 @@ fn onto_planes<'a>(
     guide: &Guide,
     anchor: [u16; 3],
     mut offset: [f64; 3],
-    planes: impl Iterator<Item = &'a Plane>,
+    planes: impl Iterator<Item = &'a OrientedPlane>,
 ) -> [f64; 3] {
     let origin = widen(position(anchor));
     let (mut barred, mut count) = ([[0.0; 3]; 3], 0);

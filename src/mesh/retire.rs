@@ -1,5 +1,6 @@
 //! Writes out the triangles of a piece that no later seam can change.
 
+use super::NO_REGION;
 use super::guide::Guide;
 use super::piece::{Address, Edge, NONE, Piece, pair};
 use super::star::Star;
@@ -7,7 +8,6 @@ use super::swell::swell;
 use super::triangles::{CAP, Part};
 use super::umbrella::narrow;
 use crate::lattice::vector::{add, dot, scale, sub};
-use crate::segment::NO_REGION;
 
 /// A part whose triangles number its own points first, and then its `imports`.
 #[derive(Default)]
@@ -88,7 +88,7 @@ fn label(guide: &Guide, piece: &Piece, triangle: u32) -> u32 {
         let region = guide.region(face);
         let lies_on =
             || !guide.is_cap(region) && [a, b, c].iter().all(|v| guide.holds(region, v.at));
-        let gap = sub(narrow(guide.surface.faces()[face as usize].centre()), middle);
+        let gap = sub(narrow(guide.surface.raw_faces()[face as usize].centre()), middle);
         (guide.plane(region).is_none() || lies_on()).then_some((dot(gap, gap), region))
     });
     offers.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(NO_REGION, |(_, region)| region)

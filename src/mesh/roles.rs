@@ -1,9 +1,12 @@
 //! Which planes the mesh relies on, and which surfels are pressed onto them.
 
+use super::NO_REGION;
+use crate::error::Result;
 use crate::lattice::vector::dot;
-use crate::segment::{NO_REGION, Plane, Segmentation};
-use crate::surface::{Surface, Surfel, zeroed};
-use crate::{Progress, Result};
+use crate::memory::zeroed;
+use crate::progress::Progress;
+use crate::segment::{OrientedPlane, Segmentation};
+use crate::surface::{Surface, Surfel};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -22,16 +25,25 @@ pub(super) const NOWHERE: u8 = 1;
 pub(super) const BESIDE: u8 = 2;
 
 /// The plane of each flat region, unless it is both small and rough. Those are meshed as if curved.
-pub(super) fn trusted_planes(surface: &Surface, segmentation: &Segmentation) -> Vec<Option<Plane>> {
-    let regions = &segmentation.regions;
+pub(super) fn trusted_planes(
+    surface: &Surface,
+    segmentation: &Segmentation,
+) -> Vec<Option<OrientedPlane>> {
+    let regions = &segmentation.regions.raw;
     let misses: Vec<_> = regions.par_iter().map(|_| AtomicUsize::new(0)).collect();
-    surface.surfels().par_iter().zip(&segmentation.labels).for_each(|(&face, &label)| {
-        if let Some(region) = regions.get(label as usize).filter(|r| r.surfels < CERTAIN && r.flat)
-            && region.plane.height(face.centre()).abs() > facing(&region.plane, face) / 2.0 + 0.05
-        {
-            misses[label as usize].fetch_add(1, Relaxed);
-        }
-    });
+    surface
+        .raw_surfels()
+        .par_iter()
+        .zip(bytemuck::cast_slice::<_, u32>(&segmentation.labels.raw))
+        .for_each(|(&face, &label)| {
+            if let Some(region) =
+                regions.get(label as usize).filter(|r| r.surfels < CERTAIN && r.flat)
+                && region.plane.height(face.centre()).abs()
+                    > facing(&region.plane, face) / 2.0 + 0.05
+            {
+                misses[label as usize].fetch_add(1, Relaxed);
+            }
+        });
     let planes = regions.par_iter().zip(misses).map(|(region, misses)| {
         let size = region.surfels.min(CERTAIN);
         let is_trusted =
@@ -46,12 +58,12 @@ pub(super) fn trusted_planes(surface: &Surface, segmentation: &Segmentation) -> 
 pub(super) fn sources(
     surface: &Surface,
     labels: &[u32],
-    planes: &[Option<Plane>],
+    planes: &[Option<OrientedPlane>],
     limit: f64,
     progress: &dyn Progress,
 ) -> Result<Vec<u8>> {
     const ROUNDS: usize = 3;
-    let faces = surface.faces();
+    let faces = surface.raw_faces();
     let plane = |region: u32| planes.get(region as usize)?.as_ref();
     let kept_label = |face: usize| match labels.get(face) {
         Some(&label) if plane(label).is_none_or(|plane| misfit(plane, faces[face]) <= limit) => {
@@ -62,15 +74,15 @@ pub(super) fn sources(
     let mut sources = zeroed(surface.len())?;
     surface.split_by_tile(&mut sources).into_par_iter().enumerate().try_for_each(
         |(tile, sources)| {
-            let first = surface.tile_range(tile).start;
-            let mut regions: Vec<u32> = surface.tile_range(tile).map(kept_label).collect();
+            let first = surface.raw_tile_range(tile).start;
+            let mut regions: Vec<u32> = surface.raw_tile_range(tile).map(kept_label).collect();
             let mut loose: Vec<usize> =
                 (0..regions.len()).filter(|&at| regions[at] == NO_REGION).collect();
             loose.iter().for_each(|&at| sources[at] = NOWHERE);
             let mut adopted = Vec::new();
             for _ in 0..ROUNDS {
                 loose.retain(|&at| {
-                    let offers = surface.neighbours()[first + at].into_iter().zip(BESIDE..);
+                    let offers = surface.raw_neighbours()[first + at].into_iter().zip(BESIDE..);
                     let offers = offers.filter_map(|(next, source)| {
                         let in_tile = regions.get((next as usize).wrapping_sub(first)).copied();
                         let region = in_tile.unwrap_or_else(|| kept_label(next as usize));
@@ -95,14 +107,14 @@ pub(super) fn sources(
 }
 
 #[inline]
-fn facing(plane: &Plane, face: Surfel) -> f64 {
+fn facing(plane: &OrientedPlane, face: Surfel) -> f64 {
     let [x, y, z] = face.direction().step();
     dot(plane.normal, [x.into(), y.into(), z.into()])
 }
 
 /// How far the corners of `face` are from `plane`; without limit if it looks the other way.
 #[inline]
-fn misfit(plane: &Plane, face: Surfel) -> f64 {
+fn misfit(plane: &OrientedPlane, face: Surfel) -> f64 {
     let (facing, [x, y, z]) = (facing(plane, face), plane.normal);
     let spread = x.abs() + y.abs() + z.abs() - facing.abs();
     if facing < -0.8 { f64::INFINITY } else { plane.height(face.centre()).abs() + spread / 2.0 }

@@ -4,8 +4,9 @@
 
 use super::triangles::{Mesh, Precision};
 use super::umbrella::narrow;
+use crate::error::Result;
 use crate::lattice::vector::{cross, dot, sub};
-use crate::{Progress, Result};
+use crate::progress::Progress;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

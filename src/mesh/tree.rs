@@ -7,8 +7,9 @@ use super::retire::{Draft, retire};
 use super::simplify::simplify;
 use super::triangles::Part;
 use super::weld::weld;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::volume::TILE;
-use crate::{Error, Progress, Result};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -35,7 +36,7 @@ fn cube(guide: &Guide, start: [usize; 3], side: usize, progress: &dyn Progress) 
     }
     let blocks: Result<Vec<Block>> = if side == TILE {
         let tile = guide.surface.tiling().index_of(start);
-        let runs = [guide.surface.tile_range(tile), guide.surface.cap_range(tile)];
+        let runs = [guide.surface.raw_tile_range(tile), guide.surface.raw_cap_range(tile)];
         let runs: Vec<_> = runs.into_iter().flat_map(even_runs).collect();
         let block = |faces: Range<usize>| {
             progress.step(faces.len() as u64)?;

@@ -1,6 +1,6 @@
 //! The finished mesh as users get it.
 
-use crate::segment::NO_REGION;
+use super::NO_REGION;
 use crate::volume::Frame;
 
 /// The label of a cap.

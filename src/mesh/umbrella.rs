@@ -1,6 +1,7 @@
 //! The faces round a voxel corner that form one vertex of a manifold surface.
 
-use crate::surface::{Direction, Surface, Surfel};
+use crate::lattice::Direction;
+use crate::surface::{Surface, Surfel};
 
 /// Corner `k` of a face, where its side `k - 1` ends and its side `k` starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -71,7 +72,7 @@ impl Umbrella {
 
     #[inline]
     fn walk(surface: &Surface, start: Corner) -> Self {
-        let neighbours = surface.neighbours();
+        let neighbours = surface.raw_neighbours();
         let mut umbrella = Self::default();
         let mut corner = start;
         loop {
@@ -94,7 +95,7 @@ impl Umbrella {
         }
         let mut seen = [usize::MAX; 6];
         self.corners().iter().enumerate().find_map(|(at, corner)| {
-            let sides = surface.faces()[corner.face as usize].direction().sides();
+            let sides = surface.raw_faces()[corner.face as usize].direction().sides();
             let along = sides[(corner.k as usize + 1) % 4];
             let earlier = std::mem::replace(&mut seen[along.index()], at);
             (earlier < at).then_some((earlier, at))

@@ -1,7 +1,8 @@
 //! Where an analysis goes, and which files it has.
 
-use crate::write::PendingFolder;
-use crate::{Error, MeshFormat, Result};
+use crate::error::{Error, Result};
+use crate::named::Named;
+use crate::write::{MeshFormat, PendingFolder};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -36,22 +37,44 @@ pub enum Output {
 }
 
 impl Output {
-    const FILES: [(Self, &str, &str); 9] = [
-        (Self::Regions, "regions", "csv"),
-        (Self::Neighbours, "neighbours", "csv"),
-        (Self::Orientations, "orientations", "csv"),
-        (Self::Normals, "normals", "ply"),
-        (Self::Polygons, "polygons", "ply"),
-        (Self::Mesh, "mesh", "ply"),
-        (Self::Labels, "labels", "tif"),
-        (Self::Report, "report", "html"),
-        (Self::Summary, "summary", "json"),
-    ];
-
     /// The name of its file; for the mesh, of the PLY file.
     pub(super) fn file(self) -> String {
-        let files = Self::FILES.iter().filter(|(output, ..)| *output == self);
-        files.map(|(_, stem, extension)| format!("{stem}.{extension}")).collect()
+        let extension = match self {
+            Self::Regions | Self::Neighbours | Self::Orientations => "csv",
+            Self::Normals | Self::Polygons | Self::Mesh => "ply",
+            Self::Labels => "tif",
+            Self::Report => "html",
+            Self::Summary => "json",
+        };
+        format!("{}.{extension}", self.name())
+    }
+}
+
+impl Named for Output {
+    const VALUES: &[Self] = &[
+        Self::Regions,
+        Self::Neighbours,
+        Self::Orientations,
+        Self::Normals,
+        Self::Polygons,
+        Self::Mesh,
+        Self::Labels,
+        Self::Report,
+        Self::Summary,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Regions => "regions",
+            Self::Neighbours => "neighbours",
+            Self::Orientations => "orientations",
+            Self::Normals => "normals",
+            Self::Polygons => "polygons",
+            Self::Mesh => "mesh",
+            Self::Labels => "labels",
+            Self::Report => "report",
+            Self::Summary => "summary",
+        }
     }
 }
 
@@ -59,12 +82,16 @@ impl FromStr for Output {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let found = Self::FILES.iter().find(|(_, stem, _)| *stem == text.trim());
-        found.map(|(output, ..)| *output).ok_or_else(|| {
-            let names = Self::FILES.map(|(_, stem, _)| stem).join(", ");
-            Error::Invalid(format!("{text:?} is none of {names}"))
-        })
+        Self::parse("an output", text.trim())
     }
+}
+
+/// One file to write.
+#[derive(Clone, Copy)]
+pub(crate) struct OutputFile<'a> {
+    pub path: &'a Path,
+    /// Whether a file that is there already may go.
+    pub replace: bool,
 }
 
 /// A folder to save an analysis in. Files appear there only once all of them are whole.
@@ -88,8 +115,7 @@ pub(super) fn mesh_file(format: MeshFormat) -> String {
 impl Destination {
     /// The default files in `folder`, replacing nothing.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        let outputs =
-            Output::FILES.iter().map(|file| file.0).filter(|&output| output != Output::Labels);
+        let outputs = Output::VALUES.iter().copied().filter(|&output| output != Output::Labels);
         Self {
             folder: folder.into(),
             outputs: outputs.collect(),
@@ -110,8 +136,7 @@ impl Destination {
     }
 
     fn files(&self) -> Vec<String> {
-        let plain =
-            Output::FILES.iter().map(|file| file.0).filter(|&o| o != Output::Mesh && self.wants(o));
+        let plain = Output::VALUES.iter().copied().filter(|&o| o != Output::Mesh && self.wants(o));
         let meshes = self.meshes().into_iter().map(mesh_file);
         meshes.chain(plain.map(Output::file)).chain([RUN_FILE.to_owned()]).collect()
     }
@@ -144,8 +169,10 @@ impl Destination {
         let text = if self.replace && path.is_file() { std::fs::read(path).ok() } else { None };
         let run: serde_json::Value =
             text.and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
-        let plain =
-            Output::FILES.iter().map(|file| file.0.file()).filter(|file| !file.starts_with("mesh"));
+        let plain = Output::VALUES
+            .iter()
+            .map(|output| output.file())
+            .filter(|file| !file.starts_with("mesh"));
         let possible =
             plain.chain(MeshFormat::ALL.iter().copied().map(mesh_file)).chain([INDEX_FILE.into()]);
         possible

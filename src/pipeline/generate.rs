@@ -1,27 +1,30 @@
 //! Writes a phantom as a grey volume.
 
-use crate::volume::{Frame, Scanner};
+use super::OutputFile;
+use crate::error::{Error, Result};
+use crate::phantom::Scanner;
+use crate::progress::{Progress, Stage};
+use crate::scan::Dtype;
+use crate::volume::Frame;
 use crate::write::{PendingFile, Stack, StackFormat, through_io};
-use crate::{Dtype, Error, Phantom, Progress, Result};
-use std::path::Path;
 
 /// Clean volumes hold 0 and the largest value of `dtype`; noisy ones lie round its quarters.
 pub(crate) fn generate(
-    (phantom, noise): (&Phantom, f64),
+    scanner: &Scanner,
     dtype: Dtype,
     frame: &Frame,
-    (output, replace): (&Path, bool),
+    output: OutputFile,
     progress: &dyn Progress,
 ) -> Result<()> {
     if !matches!(dtype, Dtype::U8 | Dtype::U16) {
         return Err(Error::Invalid("--dtype must be uint8 or uint16".into()));
     }
-    let (format, scanner) = (StackFormat::of(output, dtype)?, Scanner::new(phantom, noise)?);
+    let format = StackFormat::of(output.path, dtype)?;
     if format != StackFormat::Tiff && *frame != Frame::default() {
         return Err(Error::Invalid("only a TIFF file stores --spacing and --unit".into()));
     }
-    let file = PendingFile::create(output, replace)?;
-    progress.begin("generating", phantom.size()[2] as u64);
+    let file = PendingFile::create(output.path, output.replace)?;
+    progress.start(Stage::Generate, scanner.size()[2] as u64);
     let slice = |z| {
         through_io(progress.step(1))?;
         let grey = scanner.slice(z).into_iter();
@@ -31,7 +34,7 @@ pub(crate) fn generate(
         })
     };
     file.file(|file| {
-        Stack { shape: phantom.size(), dtype, frame, slice: &slice }.write(file, format)
+        Stack { shape: scanner.size(), dtype, frame, slice: &slice }.write(file, format)
     })?;
     file.finish()
 }

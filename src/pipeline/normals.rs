@@ -1,16 +1,15 @@
 //! The normal field alone.
 
-use super::analysis::Geometry;
 use super::destination::refuse_overwriting_input;
 use super::records::{BestNormals, ProbedNormals};
-use super::{Options, Volume};
+use super::surfaces::SegmentedSurface;
+use super::{InputFile, Options, OutputFile, Volume};
+use crate::error::Result;
 use crate::measure::explain_empty;
 use crate::parallel::map_in_turn;
-use crate::volume::Physical;
-use crate::volume::grey::Scan;
-use crate::write::{NormalsFormat, PendingFile, SurfelSource, write_normals};
-use crate::{Progress, ReadOptions, Result, SurfelRecord};
-use std::path::Path;
+use crate::progress::{Progress, Stage};
+use crate::scan::Scan;
+use crate::write::{NormalsFormat, PendingFile, SurfelRecord, SurfelSource, write_normals};
 
 /// Probes every surfel, and does nothing else: `normal` is the probed one at unit length, and no
 /// surfel has a region. See also [`best_normals`].
@@ -43,53 +42,41 @@ pub fn best_normals(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Vec<SurfelRecord>> {
-    let (scan, mut times) = (&volume.scan, volume.times.clone());
-    let (geometry, _) = Geometry::find(
-        (&scan.bits, &scan.frame),
-        options.border.into(),
-        options,
-        None,
-        (&mut times, progress),
-    )?;
+    let (domain, frame) = (volume.domain(options.border), &volume.scan.frame);
+    let times = &mut volume.times.clone();
+    let (segmented, _) = SegmentedSurface::find(domain, frame, options, None, times, progress)?;
     let source =
-        BestNormals { geometry: &geometry, physical: Physical::new(&scan.frame), progress };
-    Ok((0..geometry.surface.len()).map(|number| source.record(number)).collect())
+        BestNormals { scene: segmented.scene(domain), probes: &segmented.probes, progress };
+    Ok(segmented.surface.ids().iter().map(|id| source.record(id)).collect())
 }
 
 /// Writes the normals of `input`, probed only if `raw`. Returns the volume and its surfel count.
 pub(crate) fn normals_to_file(
-    (input, read): (&Path, &ReadOptions),
+    input: &InputFile,
     options: &Options,
     raw: bool,
-    (output, replace): (&Path, bool),
+    output: OutputFile,
     progress: &dyn Progress,
 ) -> Result<(Scan, u64)> {
-    let format = NormalsFormat::of(output)?;
+    let format = NormalsFormat::of(output.path)?;
     options.checked_tolerance()?;
-    refuse_overwriting_input(input, output)?;
-    let file = PendingFile::create(output, replace)?;
-    let mut volume = Volume::read(input, read, false, progress)?;
+    refuse_overwriting_input(&input.path, output.path)?;
+    let file = PendingFile::create(output.path, output.replace)?;
+    let mut volume = Volume::read(&input.path, &input.options, false, progress)?;
     let mut times = volume.times.clone();
     let count = if raw {
         let source = ProbedNormals::new(&volume, options, progress);
-        times.time("probe", || file.file(|file| write_normals(file, format, &source)))?;
+        times.time(Stage::Probe, || file.file(|file| write_normals(file, format, &source)))?;
         source.count()
     } else {
-        let (geometry, _) = Geometry::find(
-            (&volume.scan.bits, &volume.scan.frame),
-            options.border.into(),
-            options,
-            None,
-            (&mut times, progress),
-        )?;
-        let source = BestNormals {
-            geometry: &geometry,
-            physical: Physical::new(&volume.scan.frame),
-            progress,
-        };
-        progress.begin("writing", geometry.surface.len() as u64);
-        times.time("write", || file.file(|file| write_normals(file, format, &source)))?;
-        geometry.surface.len() as u64
+        let (domain, frame) = (volume.domain(options.border), &volume.scan.frame);
+        let (segmented, _) =
+            SegmentedSurface::find(domain, frame, options, None, &mut times, progress)?;
+        let source =
+            BestNormals { scene: segmented.scene(domain), probes: &segmented.probes, progress };
+        progress.start(Stage::Write, segmented.surface.len() as u64);
+        times.time(Stage::Write, || file.file(|file| write_normals(file, format, &source)))?;
+        segmented.surface.len() as u64
     };
     progress.step(0)?;
     file.finish()?;

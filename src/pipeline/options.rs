@@ -1,8 +1,10 @@
 //! The choices that an analysis leaves to the user.
 
+use crate::error::{Error, Result};
 use crate::fit::Width;
+use crate::named::Named;
 use crate::probe::Algorithm;
-use crate::{Border, Error, Result};
+use crate::volume::Border;
 use serde_json::{Value, json};
 
 /// How to analyse a volume. The defaults suit clean and noisy scans alike.

@@ -1,37 +1,40 @@
 //! The two sources of per-surfel output: a finished analysis, and probing as it goes.
 
-use super::analysis::Geometry;
+use crate::error::Result;
+use crate::geometry::Scene;
+use crate::index::{IdRange, TiSlice};
 use crate::parallel;
 use crate::probe::{Algorithm, Probed, Prober};
-use crate::surface::{Sides, Surfel, count_tile, extract_tile};
-use crate::volume::{BitVolume, Physical, Tiling};
-use crate::write::SurfelSource;
-use crate::{Progress, Result, SurfelRecord};
+use crate::progress::{Progress, Stage};
+use crate::segment::RegionId;
+use crate::surface::{Surfel, SurfelId, count_tile, extract_tile};
+use crate::volume::{Domain, IndexToWorld, Tiling};
+use crate::write::{SurfelRecord, SurfelSource};
 use bytemuck::Zeroable;
 
 /// `normal` is in index space, of any length.
 #[inline]
 pub(super) fn record(
-    physical: &Physical,
+    to_world: &IndexToWorld,
     surfel: Surfel,
     probed: Probed,
     normal: [f64; 3],
-    label: u32,
+    label: RegionId,
 ) -> SurfelRecord {
     SurfelRecord {
-        centre: physical.point(surfel.centre()).map(|c| c as f32),
-        normal: physical.normal(normal).map(|c| c as f32),
+        centre: to_world.point(surfel.centre()).map(|c| c as f32),
+        normal: to_world.normal(normal).map(|c| c as f32),
         probed: probed.normal.map(i32::from),
-        // There are at most a sixth as many regions as surfels, and `NO_REGION` becomes −1.
-        region: label.cast_signed(),
+        // There are at most a sixth as many regions as surfels, and `NONE` becomes −1.
+        region: label.0.cast_signed(),
         status: probed.status,
     }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct BestNormals<'a> {
-    pub geometry: &'a Geometry,
-    pub physical: Physical,
+    pub scene: Scene<'a>,
+    pub probes: &'a TiSlice<SurfelId, Probed>,
     pub progress: &'a dyn Progress,
 }
 
@@ -39,11 +42,15 @@ impl BestNormals<'_> {
     const PIECE: usize = 1 << 13;
 
     #[inline]
-    pub(super) fn record(&self, number: usize) -> SurfelRecord {
-        let Geometry { surface, probes, segmentation } = self.geometry;
-        let surfel = surface.faces()[number];
-        let normal = segmentation.normal(number, surfel);
-        record(&self.physical, surfel, probes[number], normal, segmentation.labels[number])
+    pub(super) fn record(&self, id: SurfelId) -> SurfelRecord {
+        let Scene { to_world, surface, segmentation, .. } = &self.scene;
+        record(
+            to_world,
+            surface.faces()[id],
+            self.probes[id],
+            self.scene.normal(id),
+            segmentation.labels[id],
+        )
     }
 }
 
@@ -51,25 +58,24 @@ impl SurfelSource for BestNormals<'_> {
     type Scratch = ();
 
     fn sizes(&self) -> Vec<usize> {
-        self.geometry.probes.chunks(Self::PIECE).map(<[_]>::len).collect()
+        self.probes.raw.chunks(Self::PIECE).map(<[_]>::len).collect()
     }
 
     fn scratch(&self) {}
 
     fn produce(&self, piece: usize, (): &mut (), take: impl FnMut(SurfelRecord)) -> Result<()> {
-        let numbers =
-            piece * Self::PIECE..self.geometry.probes.len().min((piece + 1) * Self::PIECE);
-        numbers.clone().map(|number| self.record(number)).for_each(take);
-        self.progress.step(numbers.len() as u64)
+        let ids =
+            IdRange::new(piece * Self::PIECE..self.probes.len().min((piece + 1) * Self::PIECE));
+        ids.iter().map(|id| self.record(id)).for_each(take);
+        self.progress.step(ids.len() as u64)
     }
 }
 
 /// Probes one tile at a time, and keeps nothing.
 pub(super) struct ProbedNormals<'a> {
-    bits: &'a BitVolume,
-    sides: Sides,
+    domain: Domain<'a>,
     algorithm: Algorithm,
-    physical: Physical,
+    to_world: IndexToWorld,
     progress: &'a dyn Progress,
     sizes: Vec<usize>,
 }
@@ -80,13 +86,13 @@ impl<'a> ProbedNormals<'a> {
         options: &super::Options,
         progress: &'a dyn Progress,
     ) -> Self {
-        let (bits, sides) = (&volume.scan.bits, options.border.into());
-        let tiling = Tiling::new(bits.shape());
-        let count = |index| count_tile(bits, sides, tiling.tile(index)).surfels;
+        let domain = volume.domain(options.border);
+        let tiling = Tiling::new(domain.shape());
+        let count = |index| count_tile(domain, tiling.tile(index)).surfels;
         let sizes = parallel::map(0..tiling.len(), count);
-        let physical = Physical::new(&volume.scan.frame);
-        let probing = Self { bits, sides, algorithm: options.algorithm, physical, progress, sizes };
-        progress.begin("probing", probing.count());
+        let to_world = IndexToWorld::new(&volume.scan.frame);
+        let probing = Self { domain, algorithm: options.algorithm, to_world, progress, sizes };
+        progress.start(Stage::Probe, probing.count());
         probing
     }
 
@@ -113,13 +119,13 @@ impl SurfelSource for ProbedNormals<'_> {
         mut take: impl FnMut(SurfelRecord),
     ) -> Result<()> {
         let (prober, surfels, probes) = scratch;
-        let tile = Tiling::new(self.bits.shape()).tile(piece);
-        extract_tile(self.bits, self.sides, tile, surfels);
+        let tile = Tiling::new(self.domain.shape()).tile(piece);
+        extract_tile(self.domain, tile, surfels);
         probes.resize(surfels.len(), Probed::zeroed());
-        prober.probe_tile(self.bits, self.sides, tile, surfels, probes, None);
+        prober.probe_tile(self.domain, tile, surfels, probes, None);
         for (&surfel, &probed) in surfels.iter().zip(&*probes) {
             let normal = probed.normal.map(f64::from);
-            take(record(&self.physical, surfel, probed, normal, crate::segment::NO_REGION));
+            take(record(&self.to_world, surfel, probed, normal, RegionId::NONE));
         }
         self.progress.step(surfels.len() as u64)
     }

@@ -1,38 +1,42 @@
 //! Writes an analysis to its folder.
 
-use super::analysis::probe_all;
 use super::destination::{RUN_FILE, mesh_file};
 use super::stopwatch::Stopwatch;
+use super::surfaces::probe_all;
 use super::volume::read_options_json;
-use super::{Analysis, Destination, Options, Output, Volume};
-use crate::measure::FORMAT_VERSION;
+use super::{Analysis, Destination, InputFile, Options, Output, Volume};
+use crate::error::Result;
+use crate::measure::{Contact, FORMAT_VERSION, Orientations, RegionRow, Summary};
+use crate::memory;
 use crate::parallel;
 use crate::probe::Polygons;
+use crate::progress::{Progress, Stage};
 use crate::report::Report;
+use crate::scan::ReadOptions;
 use crate::volume::Frame;
 use crate::write::{self, NormalsFormat, PendingFolder};
-use crate::{Contact, Orientations, Progress, ReadOptions, RegionRow, Result, Summary, memory};
 use serde_json::{Value, json};
 use std::io::Write;
 use std::path::Path;
 
 /// The whole job. It writes each result as soon as it can, and then lets go of its memory.
 pub(crate) fn analyze_to_folder(
-    (input, read): (&Path, &ReadOptions),
+    input: &InputFile,
     options: &Options,
     destination: &Destination,
     progress: &dyn Progress,
 ) -> Result<Summary> {
     options.checked_tolerance()?;
-    let folder = destination.prepare(Some(input))?;
-    let volume = Volume::read(input, read, destination.wants(Output::Report), progress)?;
+    let folder = destination.prepare(Some(&input.path))?;
+    let volume =
+        Volume::read(&input.path, &input.options, destination.wants(Output::Report), progress)?;
     let frame = volume.scan.frame.clone();
     let sink = |polygons| write_polygons(&folder, &polygons, &frame);
     let sink = destination.wants(Output::Polygons).then_some(&sink as _);
     let mut analysis = Analysis::new(volume, options, sink, progress)?;
     let mut times = analysis.times.clone();
-    times.time("write", || analysis.write_fields(&folder, destination, progress))?;
-    (analysis.geometry.probes, analysis.contacts) = Default::default();
+    times.time(Stage::Write, || analysis.write_fields(&folder, destination, progress))?;
+    (analysis.segmented.probes, analysis.contacts) = Default::default();
     analysis.write_rest(folder, destination, times, progress)?;
     Ok(analysis.summary)
 }
@@ -42,14 +46,14 @@ fn write_polygons(folder: &PendingFolder, polygons: &Polygons, frame: &Frame) ->
 }
 
 /// The results that need no surfels.
-pub(super) struct Tables<'a> {
+pub(super) struct ResultTables<'a> {
     pub summary: &'a Summary,
     pub regions: &'a [RegionRow],
     pub contacts: &'a [Contact],
     pub orientations: &'a Orientations,
 }
 
-impl Tables<'_> {
+impl ResultTables<'_> {
     /// Does nothing for other outputs.
     pub(super) fn write(&self, folder: &PendingFolder, output: Output) -> Result<()> {
         let name = &output.file();
@@ -109,13 +113,13 @@ impl Analysis {
         let folder = destination.prepare(self.volume.path.as_deref())?;
         let (scan, mut times) = (&self.volume.scan, self.times.clone());
         if destination.wants(Output::Polygons) {
-            let (sides, surface) = (self.options.border.into(), &self.geometry.surface);
-            let probe =
-                || probe_all(&scan.bits, sides, surface, self.options.algorithm, true, progress);
-            let (_, polygons) = times.time("probe", probe)?;
-            times.time("write", || write_polygons(&folder, &polygons, &scan.frame))?;
+            let (domain, surface) =
+                (self.volume.domain(self.options.border), &self.segmented.surface);
+            let probe = || probe_all(domain, surface, self.options.algorithm, true, progress);
+            let (_, polygons) = times.time(Stage::Probe, probe)?;
+            times.time(Stage::Write, || write_polygons(&folder, &polygons, &scan.frame))?;
         }
-        times.time("write", || self.write_fields(&folder, destination, progress))?;
+        times.time(Stage::Write, || self.write_fields(&folder, destination, progress))?;
         self.write_rest(folder, destination, times, progress)
     }
 
@@ -127,10 +131,10 @@ impl Analysis {
         progress: &dyn Progress,
     ) -> Result<()> {
         use Output::{Labels, Neighbours, Normals, Orientations, Regions, Summary};
-        progress.begin("writing", self.geometry.surface.len() as u64);
+        progress.start(Stage::Write, self.segmented.surface.len() as u64);
         let Self { summary, regions, contacts, orientations, .. } = self;
         let (tables, scan) =
-            (Tables { summary, regions, contacts, orientations }, &self.volume.scan);
+            (ResultTables { summary, regions, contacts, orientations }, &self.volume.scan);
         let outputs = [Normals, Labels, Regions, Neighbours, Orientations, Summary].into_iter();
         parallel::for_each_in_turn(
             outputs.filter(|&output| destination.wants(output)),
@@ -140,12 +144,7 @@ impl Analysis {
                     write::write_normals(file, NormalsFormat::Ply, &self.best_normals(progress))
                 }),
                 Labels => folder.file(&output.file(), |file| {
-                    write::write_labels(
-                        file,
-                        &self.geometry.scene(&scan.bits, &scan.frame),
-                        &scan.frame,
-                        progress,
-                    )
+                    write::write_labels(file, &self.scene(), &scan.frame, progress)
                 }),
                 _ => tables.write(folder, output),
             },
@@ -162,9 +161,9 @@ impl Analysis {
     ) -> Result<()> {
         let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
         if wants_report || !formats.is_empty() {
-            let mesh = &times.time("mesh", || self.mesh(progress))?;
-            progress.begin("writing", 0);
-            let write_mesh = |&format: &crate::MeshFormat| {
+            let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
+            progress.start(Stage::Write, 0);
+            let write_mesh = |&format: &crate::write::MeshFormat| {
                 folder.write(&mesh_file(format), |out| format.write(mesh, &self.regions, out))
             };
             let write_report = || {
@@ -176,7 +175,7 @@ impl Analysis {
             let files = wants_report.then_some(None).into_iter().chain(formats.iter().map(Some));
             let write =
                 |(): &mut (), format: Option<_>| format.map_or_else(write_report, write_mesh);
-            times.time("write", || parallel::for_each_in_turn(files, || (), write))?;
+            times.time(Stage::Write, || parallel::for_each_in_turn(files, || (), write))?;
         }
         progress.step(0)?;
         finish(

@@ -1,6 +1,7 @@
 //! Times and logs the stages of a run.
 
-use crate::Result;
+use crate::error::Result;
+use crate::progress::Stage;
 use serde_json::{Map, Value};
 use std::time::Instant;
 
@@ -9,11 +10,8 @@ use std::time::Instant;
 pub(super) struct Stopwatch(pub Vec<(String, f64)>);
 
 impl Stopwatch {
-    pub(super) fn time<T>(
-        &mut self,
-        stage: &'static str,
-        work: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
+    pub(super) fn time<T>(&mut self, stage: Stage, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let stage = stage.key();
         let _span = tracing::info_span!("stage", name = stage).entered();
         let start = Instant::now();
         let result = work()?;

@@ -1,14 +1,23 @@
 //! A thresholded volume, ready to be analysed.
 
 use super::stopwatch::Stopwatch;
+use crate::error::Result;
 use crate::measure::VolumeFacts;
 use crate::parallel;
-use crate::volume::Scanner;
-use crate::volume::grey::{Input, Scan};
-use crate::{Phantom, Progress, ReadOptions, Result, Threshold, Voxel, read};
+use crate::phantom::{Phantom, Scanner};
+use crate::progress::{Progress, Stage};
+use crate::read;
+use crate::scan::{Input, ReadOptions, Scan, Threshold, Voxel};
+use crate::volume::{Border, Domain};
 use ndarray::{Array3, ArrayView3};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
+
+/// A file or folder to read, and how.
+pub(crate) struct InputFile {
+    pub path: PathBuf,
+    pub options: ReadOptions,
+}
 
 /// Which voxels are inside, at one bit each, with their calibration.
 #[derive(Clone, Debug)]
@@ -78,8 +87,12 @@ impl Volume {
         scan: impl FnOnce() -> Result<Scan>,
     ) -> Result<Self> {
         let mut times = Stopwatch::default();
-        let scan = times.time("read", scan)?;
+        let scan = times.time(Stage::Read, scan)?;
         Ok(Self { scan, path: path.map(Path::to_owned), options: options.clone(), times })
+    }
+
+    pub(super) fn domain(&self, border: Border) -> Domain<'_> {
+        Domain::new(&self.scan.bits, border)
     }
 
     pub(super) fn facts(&self) -> VolumeFacts<'_> {

@@ -67,3 +67,11 @@ impl Algorithm {
         }
     }
 }
+
+impl crate::named::Named for Algorithm {
+    const VALUES: &[Self] = Self::ALL;
+
+    fn name(self) -> &'static str {
+        Self::name(self)
+    }
+}

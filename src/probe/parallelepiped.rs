@@ -4,7 +4,7 @@ use super::corners::Corners;
 use super::edges::{Edges, Step};
 use super::start::Run;
 use super::{Estimate, Observer, Parallelepiped, Point, Probe, Status, choose};
-use crate::Result;
+use crate::error::Result;
 use crate::lattice::vector::{add, scale, sub};
 
 impl Probe {

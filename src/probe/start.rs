@@ -2,8 +2,8 @@
 
 use super::edges::{Edges, MAX_EDGE, extent};
 use super::{Algorithm, Observer, Parallelepiped, Point};
+use crate::error::{Error, Result};
 use crate::lattice::vector::add;
-use crate::{Error, Result};
 
 /// The settings of a probe. Run it with [`parallelepiped`](Self::parallelepiped) or
 /// [`tetrahedron`](Self::tetrahedron).

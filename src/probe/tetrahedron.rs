@@ -2,7 +2,7 @@
 
 use super::start::Run;
 use super::{Estimate, Observer, Point, Probe, Status, choose};
-use crate::Result;
+use crate::error::Result;
 use crate::lattice::vector::sub;
 
 impl Probe {

@@ -2,28 +2,31 @@
 
 use super::columns::{self, Columns, put, put_triples};
 use super::running::interruptible;
-use super::settings::{Settings, named};
-use super::source::Source;
-use crate::pipeline::best_normals;
-use crate::{Destination, MeshFormat, Result, Triangle, probe_normals};
+use super::settings::Settings;
+use super::source::VolumeArgument;
+use crate::error::Result;
+use crate::mesh::Triangle;
+use crate::named::Named;
+use crate::pipeline::{Destination, best_normals, probe_normals};
+use crate::write::MeshFormat;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::path::PathBuf;
 
-#[pyclass(frozen, module = "voxplane._native")]
-struct Analysis {
-    result: crate::Analysis,
+#[pyclass(frozen, name = "Analysis", module = "voxplane._native")]
+struct PyAnalysis {
+    result: crate::pipeline::Analysis,
     threads: Option<usize>,
 }
 
 #[pymethods]
-impl Analysis {
+impl PyAnalysis {
     #[new]
-    fn new(py: Python<'_>, source: Source, settings: &str) -> PyResult<Self> {
+    fn new(py: Python<'_>, source: VolumeArgument, settings: &str) -> PyResult<Self> {
         let (Settings { read, options, threads }, source) =
             (Settings::parse(settings)?, source.detached());
         let result = interruptible(py, threads, |progress| {
-            crate::analyze(source.volume(&read, progress)?, &options, progress)
+            crate::pipeline::analyze(source.volume(&read, progress)?, &options, progress)
         })?;
         Ok(Self { result, threads })
     }
@@ -68,8 +71,7 @@ impl Analysis {
         formats: Vec<String>,
         replace: bool,
     ) -> PyResult<()> {
-        let format =
-            |text: &String| named("mesh_formats", text, MeshFormat::ALL, MeshFormat::extension);
+        let format = |text: &String| MeshFormat::parse("mesh_formats", text);
         let mesh_formats = formats.iter().map(format).collect::<Result<_>>()?;
         let mut destination = Destination { mesh_formats, replace, ..Destination::new(folder) };
         if let Some(names) = outputs {
@@ -82,7 +84,7 @@ impl Analysis {
 #[pyfunction]
 fn normals<'py>(
     py: Python<'py>,
-    source: Source,
+    source: VolumeArgument,
     settings: &str,
     raw: bool,
 ) -> PyResult<Columns<'py>> {
@@ -96,6 +98,6 @@ fn normals<'py>(
 }
 
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_class::<Analysis>()?;
+    module.add_class::<PyAnalysis>()?;
     module.add_function(wrap_pyfunction!(normals, module)?)
 }

@@ -3,10 +3,12 @@
 use super::columns::{self, Columns};
 use super::running::interruptible;
 use super::settings::{Settings, from_json};
-use super::source::Source;
-use crate::pipeline::blocks::{Job, Piece, Thresholded};
-use crate::volume::grey::{Input, Tally};
-use crate::{Progress, Result, Threshold};
+use super::source::VolumeArgument;
+use crate::error::Result;
+use crate::named::Named;
+use crate::pipeline::blocks::{BlockStage, Job, ReadPiece, Thresholded};
+use crate::progress::Progress;
+use crate::scan::{GreyTally, Input, Threshold};
 use pyo3::prelude::*;
 use serde::Serialize;
 use std::path::PathBuf;
@@ -18,7 +20,7 @@ fn to_json(value: impl Serialize) -> String {
 /// Opens `source` and runs `work` on it.
 fn with_input<T: Send>(
     py: Python<'_>,
-    source: &Source,
+    source: &VolumeArgument,
     settings: &str,
     work: impl FnOnce(&Input, &Settings, &dyn Progress) -> Result<T> + Send,
 ) -> PyResult<T> {
@@ -35,13 +37,14 @@ type Needed = [(usize, usize); 3];
 #[pyfunction]
 fn lay_pieces(
     py: Python<'_>,
-    source: Source,
+    source: VolumeArgument,
     settings: &str,
 ) -> PyResult<(Vec<(String, Needed)>, bool)> {
-    let is_array = !matches!(source, Source::Path(_));
+    let is_array = !matches!(source, VolumeArgument::Path(_));
     with_input(py, &source, settings, |input, settings, _| {
-        let pieces = Piece::lay(input, &settings.read, is_array || input.format.contains("Zarr"))?;
-        let describe = |piece: &Piece| {
+        let pieces =
+            ReadPiece::lay(input, &settings.read, is_array || input.format.contains("Zarr"))?;
+        let describe = |piece: &ReadPiece| {
             (to_json(piece), piece.needed.clone().map(|range| (range.start, range.end)))
         };
         Ok((pieces.iter().map(describe).collect(), settings.read.threshold == Threshold::Auto))
@@ -51,19 +54,19 @@ fn lay_pieces(
 #[pyfunction]
 fn survey_piece(
     py: Python<'_>,
-    source: Source,
+    source: VolumeArgument,
     origin: [usize; 3],
     settings: &str,
     piece: &str,
 ) -> PyResult<String> {
     with_input(py, &source, settings, |input, settings, progress| {
-        from_json::<Piece>(piece)?.survey(input, origin, &settings.read, progress).map(to_json)
+        from_json::<ReadPiece>(piece)?.survey(input, origin, &settings.read, progress).map(to_json)
     })
 }
 
 #[pyfunction]
 fn merge_surveys(surveys: Vec<String>) -> PyResult<String> {
-    let mut total = Tally::default();
+    let mut total = GreyTally::default();
     for survey in surveys {
         total.merge(&from_json(&survey)?);
     }
@@ -72,13 +75,13 @@ fn merge_surveys(surveys: Vec<String>) -> PyResult<String> {
 
 #[pyfunction]
 fn choose_threshold(survey: &str, settings: &str) -> PyResult<String> {
-    Ok(to_json(from_json::<Tally>(survey)?.choose(Settings::parse(settings)?.read.invert)))
+    Ok(to_json(from_json::<GreyTally>(survey)?.choose(Settings::parse(settings)?.read.invert)))
 }
 
 #[pyfunction]
 fn threshold_piece(
     py: Python<'_>,
-    source: Source,
+    source: VolumeArgument,
     origin: [usize; 3],
     settings: &str,
     piece: &str,
@@ -87,8 +90,8 @@ fn threshold_piece(
 ) -> PyResult<String> {
     with_input(py, &source, settings, |input, settings, progress| {
         let choice = choice.map(from_json).transpose()?;
-        from_json::<Piece>(piece)?
-            .threshold((input, origin), &settings.read, choice, &path, progress)
+        from_json::<ReadPiece>(piece)?
+            .threshold(input, origin, &settings.read, choice, &path, progress)
             .map(to_json)
     })
 }
@@ -96,7 +99,7 @@ fn threshold_piece(
 #[pyfunction]
 fn plan_job(
     py: Python<'_>,
-    source: Source,
+    source: VolumeArgument,
     settings: &str,
     request: &str,
     pieces: Vec<String>,
@@ -104,13 +107,14 @@ fn plan_job(
     with_input(py, &source, settings, |input, settings, _| {
         let pieces =
             pieces.iter().map(|piece| from_json::<Thresholded>(piece)).collect::<Result<_>>()?;
-        Job::plan(from_json(request)?, input, (&settings.read, &settings.options), pieces)
+        Job::plan(from_json(request)?, input, &settings.read, &settings.options, pieces)
             .map(to_json)
     })
 }
 
 #[pyfunction]
 fn pending_tasks(py: Python<'_>, job: &str, stage: &str) -> PyResult<Vec<usize>> {
+    let stage = BlockStage::parse("stage", stage)?;
     Ok(py.detach(|| from_json::<Job>(job).map(|job| job.pending(stage)))?)
 }
 
@@ -118,7 +122,7 @@ fn pending_tasks(py: Python<'_>, job: &str, stage: &str) -> PyResult<Vec<usize>>
 fn run_task(py: Python<'_>, job: &str, settings: &str, stage: &str, block: usize) -> PyResult<()> {
     let Settings { options, threads, .. } = Settings::parse(settings)?;
     interruptible(py, threads, |progress| {
-        from_json::<Job>(job)?.run(stage, block, &options, progress)
+        from_json::<Job>(job)?.run(BlockStage::parse("stage", stage)?, block, &options, progress)
     })
 }
 
@@ -133,7 +137,7 @@ fn finish_job<'py>(
 }
 
 pub(super) fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("STAGES", Job::STAGES)?;
+    module.add("STAGES", Vec::from_iter(BlockStage::VALUES.iter().map(|stage| stage.name())))?;
     module.add_function(wrap_pyfunction!(lay_pieces, module)?)?;
     module.add_function(wrap_pyfunction!(survey_piece, module)?)?;
     module.add_function(wrap_pyfunction!(merge_surveys, module)?)?;

@@ -1,6 +1,7 @@
 //! Tables as dictionaries of NumPy arrays.
 
-use crate::{Contact, RegionRow, SurfelRecord};
+use crate::measure::{Contact, RegionRow};
+use crate::write::SurfelRecord;
 use numpy::{Element, IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

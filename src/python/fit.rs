@@ -2,9 +2,10 @@
 
 use super::running::interruptible;
 use super::settings::{from_json, parse};
+use crate::error::Result;
 use crate::fit::{self, AnnulusOptions, PlaneOptions, Points, Rational, Width};
-use crate::{Error, Progress, Result};
-use clap::ValueEnum;
+use crate::named::Named;
+use crate::progress::Progress;
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use serde::Deserialize;
@@ -18,7 +19,7 @@ enum Coordinates<'py> {
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Keywords {
+struct FitKeywords {
     grid: Option<String>,
     width: Option<String>,
     epsilon: Option<String>,
@@ -30,26 +31,14 @@ struct Keywords {
     threads: Option<usize>,
 }
 
-fn choice<T: ValueEnum>(keyword: &str, text: &str) -> Result<T> {
-    T::from_str(text, false).map_err(|_| {
-        let names = T::value_variants()
-            .iter()
-            .filter_map(|value| Some(value.to_possible_value()?.get_name().to_owned()));
-        Error::Invalid(format!(
-            "{keyword} must be one of {}, not {text:?}",
-            names.collect::<Vec<_>>().join(", ")
-        ))
-    })
-}
-
 fn texts(numbers: &[Rational]) -> Vec<String> {
     numbers.iter().map(Rational::to_string).collect()
 }
 
-fn planes(points: &Points, given: Keywords, progress: &dyn Progress) -> Result<Value> {
+fn planes(points: &Points, given: FitKeywords, progress: &dyn Progress) -> Result<Value> {
     let options = PlaneOptions {
         width: parse("width", given.width)?,
-        method: choice("method", &given.method)?,
+        method: Named::parse("method", &given.method)?,
         epsilon: parse("epsilon", given.epsilon)?,
         count: given.count,
         work_limit: given.work_limit.unwrap_or(PlaneOptions::default().work_limit),
@@ -65,10 +54,10 @@ fn planes(points: &Points, given: Keywords, progress: &dyn Progress) -> Result<V
     Ok(fit::planes(points, &options, progress)?.iter().map(describe).collect())
 }
 
-fn annuli(points: &Points, given: Keywords, progress: &dyn Progress) -> Result<Value> {
+fn annuli(points: &Points, given: FitKeywords, progress: &dyn Progress) -> Result<Value> {
     let options = AnnulusOptions {
         width: parse("width", given.width)?,
-        method: choice("method", &given.method)?,
+        method: Named::parse("method", &given.method)?,
         epsilon: parse("epsilon", given.epsilon)?,
         margin: parse("margin", given.margin)?,
         count: given.count,
@@ -83,9 +72,9 @@ fn annuli(points: &Points, given: Keywords, progress: &dyn Progress) -> Result<V
     Ok(fit::annuli(points, &options, progress)?.iter().map(describe).collect())
 }
 
-fn blurred(points: &Points, given: Keywords, progress: &dyn Progress) -> Result<Value> {
+fn blurred(points: &Points, given: FitKeywords, progress: &dyn Progress) -> Result<Value> {
     let width = parse::<Width>("width", given.width)?.unwrap_or(points.step());
-    let piece = fit::blurred(points, choice("norm", &given.norm)?, progress)?;
+    let piece = fit::blurred(points, Named::parse("norm", &given.norm)?, progress)?;
     Ok(json!({
         "normal": piece.normal, "lower": piece.lower.to_string(), "upper": piece.upper.to_string(),
         "width": piece.width, "accepted": piece.fits(width),
@@ -100,7 +89,7 @@ fn fit_points(
     coordinates: Coordinates,
     settings: &str,
 ) -> PyResult<String> {
-    let given: Keywords = from_json(settings)?;
+    let given: FitKeywords = from_json(settings)?;
     let grid = parse("grid", given.grid.clone())?;
     let points = match &coordinates {
         Coordinates::Whole(array) => {

@@ -15,7 +15,7 @@ use std::ffi::OsString;
 /// Runs the `voxplane` command and returns its exit status.
 #[pyfunction]
 fn run_command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| crate::run_command_line(arguments))
+    py.detach(|| crate::cli::run_command_line(arguments))
 }
 
 #[pymodule]

@@ -1,6 +1,7 @@
 //! Long work without the interpreter's lock, and its errors as Python exceptions.
 
-use crate::{Error, Progress, Result};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
 use pyo3::exceptions::{
     PyFileExistsError, PyKeyboardInterrupt, PyMemoryError, PyOSError, PyValueError,
 };
@@ -33,9 +34,9 @@ impl From<Error> for PyErr {
     }
 }
 
-struct Stop(AtomicBool);
+struct StopFlag(AtomicBool);
 
-impl Progress for Stop {
+impl Progress for StopFlag {
     fn interrupted(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
@@ -48,7 +49,7 @@ pub(super) fn interruptible<T: Send>(
     work: impl FnOnce(&dyn Progress) -> Result<T> + Send,
 ) -> PyResult<T> {
     let (stop, done, caller) =
-        (&Stop(AtomicBool::new(false)), &AtomicBool::new(false), std::thread::current());
+        (&StopFlag(AtomicBool::new(false)), &AtomicBool::new(false), std::thread::current());
     std::thread::scope(|scope| {
         let worker = scope.spawn(move || {
             let result = crate::parallel::on_threads(threads, || work(stop));

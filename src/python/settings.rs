@@ -1,8 +1,10 @@
 //! Python's keyword arguments as the library's options.
 
+use crate::error::{Error, Result};
 use crate::fit::Width;
-use crate::probe::Algorithm;
-use crate::{Border, Error, Options, ReadOptions, Result, Threshold};
+use crate::named::Named;
+use crate::pipeline::Options;
+use crate::scan::{ByteOrder, ReadOptions, Threshold};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use std::str::FromStr;
@@ -54,17 +56,8 @@ pub(super) fn parse<T: FromStr<Err = Error>>(
         .map_err(|cause| Error::Invalid(format!("{keyword}: {cause}")))
 }
 
-/// The one of `all` that is called `text`.
-pub(super) fn named<T: Copy>(
-    keyword: &str,
-    text: &str,
-    all: &[T],
-    name: fn(T) -> &'static str,
-) -> Result<T> {
-    all.iter().copied().find(|&value| name(value) == text).ok_or_else(|| {
-        let names: Vec<_> = all.iter().map(|&value| name(value)).collect();
-        Error::Invalid(format!("{keyword} must be one of {}, not {text:?}", names.join(", ")))
-    })
+fn named<T: Named + Default>(keyword: &str, text: Option<String>) -> Result<T> {
+    text.map_or(Ok(T::default()), |text| T::parse(keyword, &text))
 }
 
 impl Settings {
@@ -78,7 +71,6 @@ impl Settings {
             (Threshold::Auto, Some(label)) => Threshold::Label(label),
             _ => return Err(Error::Invalid("give threshold or label, not both".into())),
         };
-        let order = |big| if big { "big" } else { "little" };
         let range = |(start, end): (Option<usize>, Option<usize>)| {
             start.unwrap_or(0)..end.unwrap_or(usize::MAX)
         };
@@ -110,19 +102,12 @@ impl Settings {
             min_speck,
             min_pore,
             dtype: parse("dtype", given.dtype)?,
-            big_endian: given
-                .endian
-                .map_or(Ok(false), |text| named("endian", &text, &[false, true], order))?,
+            big_endian: named::<ByteOrder>("endian", given.endian)? == ByteOrder::Big,
             crop: given.crop.map(|ranges| ranges.map(range)),
         };
-        let defaults = Options::default();
         let options = Options {
-            border: given.border.map_or(Ok(defaults.border), |text| {
-                named("border", &text, Border::ALL, Border::name)
-            })?,
-            algorithm: given.algorithm.map_or(Ok(defaults.algorithm), |text| {
-                named("algorithm", &text, Algorithm::ALL, Algorithm::name)
-            })?,
+            border: named("border", given.border)?,
+            algorithm: named("algorithm", given.algorithm)?,
             width: parse::<Width>("width", given.width)?.unwrap_or_default(),
             tolerance: parse("tolerance", given.tolerance)?,
         };

@@ -1,7 +1,10 @@
 //! A volume as Python gives it: a path, or an array of any type and strides.
 
-use crate::volume::grey::Input;
-use crate::{Progress, ReadOptions, Result, Volume, read};
+use crate::error::Result;
+use crate::pipeline::Volume;
+use crate::progress::Progress;
+use crate::read;
+use crate::scan::{Input, ReadOptions};
 use numpy::PyReadonlyArray3;
 use pyo3::prelude::*;
 use std::path::{Path, PathBuf};
@@ -9,12 +12,12 @@ use std::path::{Path, PathBuf};
 macro_rules! sources {
     ($($variant:ident: $type:ty),*) => {
         #[derive(FromPyObject)]
-        pub(super) enum Source<'py> {
+        pub(super) enum VolumeArgument<'py> {
             $($variant(PyReadonlyArray3<'py, $type>),)*
             Path(PathBuf),
         }
 
-        impl Source<'_> {
+        impl VolumeArgument<'_> {
             /// The same without Python's objects, for use on other threads.
             pub(super) fn detached(&self) -> Detached<'_> {
                 match self {

@@ -6,10 +6,10 @@ use super::file::DataFile;
 use super::flat::{Flat, Surplus};
 use super::header::{Fields, Lines, look_up};
 use super::stream::Encoding;
+use crate::error::Result;
 use crate::lattice::vector::{add, scale};
+use crate::scan::{Dtype, Input, ReadOptions};
 use crate::volume::combine;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
 
 const TYPES: [(&str, Dtype); 10] = [
     ("byte|ubyte", Dtype::U8),

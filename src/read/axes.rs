@@ -1,7 +1,8 @@
 //! One volume out of an array that may also have channels and time points.
 
 use super::file::checked_shape;
-use crate::{Error, ReadOptions, Result};
+use crate::error::{Error, Result};
+use crate::scan::ReadOptions;
 use std::path::Path;
 
 /// What an axis of an array stands for.

@@ -1,10 +1,10 @@
 //! What a header says of voxel size and position, checked and made a frame.
 
 use super::header::look_up;
+use crate::error::{Error, Result};
 use crate::lattice::vector::{cross, dot, length, scale};
+use crate::scan::{Input, ReadOptions};
 use crate::volume::Frame;
-use crate::volume::grey::Input;
-use crate::{Error, ReadOptions, Result};
 use std::path::Path;
 
 pub(super) const IDENTITY: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];

@@ -1,7 +1,7 @@
 //! Stored values that stand for others: half-precision floats, and scaled values.
 
-use crate::volume::grey::{Buffer, Grain, Input, Region, Sample, Source, with_sample};
-use crate::{Dtype, Result};
+use crate::error::Result;
+use crate::scan::{Buffer, Dtype, Grain, Input, Sample, Source, VoxelBox, with_sample};
 
 #[derive(Clone, Copy)]
 pub(super) enum Conversion {
@@ -41,7 +41,7 @@ impl Source for Converted {
         self.stored.grain()
     }
 
-    fn read(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+    fn read(&self, region: &VoxelBox, out: &mut [u8]) -> Result<()> {
         let mut buffer = Buffer::default();
         let stored = buffer.bytes(region.voxels() * self.stored.dtype().size())?;
         self.stored.read(region, stored)?;

@@ -3,8 +3,8 @@
 use super::file::DataFile;
 use super::stream::Encoding;
 use super::{amira, header, metaimage, mrc, nifti, npy, nrrd, pgm, raw, slices, tiff, vol, zarr};
-use crate::volume::grey::Input;
-use crate::{Error, ReadOptions, Result};
+use crate::error::{Error, Result};
+use crate::scan::{Input, ReadOptions};
 use std::path::Path;
 
 type Reader = fn(&DataFile, &ReadOptions) -> Result<Input<'static>>;

@@ -1,7 +1,7 @@
 //! A file that many threads read at once, and whose errors name it.
 
+use crate::error::{Error, Result};
 use crate::volume::MAX_SIDE;
-use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};

@@ -4,8 +4,8 @@ use super::axes::Layout;
 use super::file::DataFile;
 use super::flat_source::FlatSource;
 use super::stream::{Encoding, discard};
-use crate::volume::grey::Input;
-use crate::{Dtype, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input};
 
 /// How many decoded bytes are looked at beyond those of the array.
 pub(super) const MAX_SURPLUS: u64 = 1 << 30;

@@ -3,8 +3,9 @@
 use super::flat::{Flat, MAX_SURPLUS, Surplus};
 use super::stream::{Encoding, discard};
 use super::values::{copy_values, to_native};
-use crate::volume::grey::{Buffer, Grain, Region, Source, lock};
-use crate::{Dtype, Result};
+use crate::error::Result;
+use crate::parallel::lock;
+use crate::scan::{Buffer, Dtype, Grain, Source, VoxelBox};
 use std::io::{self, Read};
 use std::sync::Mutex;
 
@@ -49,7 +50,7 @@ impl FlatSource {
     }
 
     /// Reads a region that is not one run of bytes, a line along the fastest axis at a time.
-    fn gather(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+    fn gather(&self, region: &VoxelBox, out: &mut [u8]) -> Result<()> {
         let (size, strides) = (self.flat.dtype.size(), self.flat.layout.strides);
         let [fast, slow] = if self.is_transposed() { [2, 0] } else { [0, 2] };
         let shape = region.shape();
@@ -103,7 +104,7 @@ impl Source for FlatSource {
         Grain { in_order: self.flat.encoding != Encoding::Raw, ..Grain::band(width * size) }
     }
 
-    fn read(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+    fn read(&self, region: &VoxelBox, out: &mut [u8]) -> Result<()> {
         let (size, first) = (self.dtype().size(), self.position(region.start()));
         let last = self.position(region.0.each_ref().map(|range| range.end - 1));
         if !self.is_transposed() && last - first == (out.len() - size) as u64 {

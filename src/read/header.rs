@@ -1,7 +1,7 @@
 //! Text headers as people save them: with a byte-order mark, any line ending, in Latin-1 or UTF-16.
 
 use super::file::DataFile;
-use crate::Result;
+use crate::error::Result;
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::PathBuf;
 use std::str::FromStr;

@@ -7,8 +7,8 @@ use super::flat::Flat;
 use super::header::{Fields, Lines};
 use super::series;
 use super::stream::Encoding;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, ReadOptions};
 
 const TYPES: [(&str, Dtype); 10] = [
     ("MET_CHAR|MET_CHAR_ARRAY", Dtype::I8),

@@ -29,8 +29,9 @@ mod vol;
 mod zarr;
 mod zlib;
 
-use crate::volume::grey::{Input, Scan};
-use crate::{Error, Progress, ReadOptions, Result};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::scan::{Input, ReadOptions, Scan};
 use std::path::Path;
 
 /// Reads a volume's header: its shape, type and calibration, but no voxels.

@@ -8,10 +8,10 @@ use super::converted::Conversion;
 use super::file::DataFile;
 use super::flat::Flat;
 use super::stream::Encoding;
+use crate::error::Result;
 use crate::lattice::vector::scale;
+use crate::scan::{Dtype, Input, ReadOptions};
 use crate::volume::combine;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
 
 const HEADER: usize = 1024;
 const IMOD_STAMP: i32 = 1_146_047_817;

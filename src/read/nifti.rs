@@ -7,8 +7,8 @@ use super::converted::Conversion;
 use super::file::DataFile;
 use super::flat::Flat;
 use super::stream::Encoding;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, ReadOptions};
 use std::array::from_fn;
 use std::path::{Path, PathBuf};
 

@@ -4,8 +4,8 @@ use super::axes::{Layout, Role};
 use super::converted::Conversion;
 use super::file::DataFile;
 use super::flat::Flat;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, ReadOptions};
 
 pub(super) fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     let start = file.bytes(0, 12)?;

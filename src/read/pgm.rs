@@ -5,8 +5,8 @@ use super::file::DataFile;
 use super::flat::{Flat, Surplus};
 use super::header::{Lines, look_up};
 use super::stream::Encoding;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, ReadOptions};
 
 /// Whether the magic word stands for values in text; `None` if it is not one of this format.
 pub(super) fn is_text(magic: &str) -> Option<bool> {

@@ -5,8 +5,8 @@ use super::file::DataFile;
 use super::flat::{Flat, Surplus};
 use super::header::look_up;
 use super::stream::Encoding;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, ReadOptions};
 
 /// Whether the options alone account for every byte of the file.
 pub(super) fn is_described(file: &DataFile, options: &ReadOptions) -> bool {

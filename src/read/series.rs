@@ -4,9 +4,9 @@ use super::axes::Layout;
 use super::file::DataFile;
 use super::flat::Flat;
 use super::header::{Fields, Lines};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, Source, VoxelBox};
 use crate::volume::MAX_SIDE;
-use crate::volume::grey::{Input, Region, Source};
-use crate::{Dtype, Result};
 use std::path::PathBuf;
 
 /// The files that NRRD and MetaImage name by `value`: one name, `LIST` with the names on the
@@ -91,10 +91,10 @@ impl Source for Series {
         self.dtype
     }
 
-    fn read(&self, Region([xs, ys, zs]): &Region, out: &mut [u8]) -> Result<()> {
+    fn read(&self, VoxelBox([xs, ys, zs]): &VoxelBox, out: &mut [u8]) -> Result<()> {
         for (path, out) in self.paths[zs.clone()].iter().zip(out.chunks_mut(out.len() / zs.len())) {
             let slice = (self.locate)(&DataFile::open(path)?, self.slice.clone())?.source()?;
-            slice.read(&Region([xs.clone(), ys.clone(), 0..1]), out)?;
+            slice.read(&VoxelBox([xs.clone(), ys.clone(), 0..1]), out)?;
             slice.verify()?;
         }
         Ok(())

@@ -2,8 +2,8 @@
 
 use super::file::DataFile;
 use super::zlib::Zlib;
-use crate::volume::grey::{Sample, with_sample};
-use crate::{Dtype, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Sample, with_sample};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 /// How the voxels' bytes are kept in a file.

@@ -5,8 +5,8 @@ use super::file::DataFile;
 use super::flat::Flat;
 use super::header::{Fields, Lines};
 use super::stream::Encoding;
-use crate::volume::grey::Input;
-use crate::{Dtype, ReadOptions, Result};
+use crate::error::Result;
+use crate::scan::{Dtype, Input, ReadOptions};
 
 pub(super) fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     let (mut lines, mut fields) = (Lines::new(file)?, Fields::new(file));

@@ -1,6 +1,6 @@
 //! The headline figures in words, for the terminal and the report alike.
 
-use crate::Summary;
+use crate::measure::Summary;
 
 /// A count with commas between its thousands.
 pub(crate) fn count(value: u64) -> String {

@@ -9,7 +9,7 @@ const TOP: f64 = 10.0;
 const BOTTOM: f64 = 190.0;
 
 /// Bars of one width, the first of which starts at `start`.
-pub(super) struct Histogram {
+pub(super) struct BarChart {
     pub start: f64,
     pub width: f64,
     pub heights: Vec<f64>,
@@ -36,7 +36,7 @@ fn ticks(from: f64, to: f64, parts: f64) -> impl Iterator<Item = f64> {
         .filter(move |&tick| tick <= to)
 }
 
-impl Histogram {
+impl BarChart {
     /// Sums the weights of positive values from 0 up. The last bar takes the top hundredth too, so
     /// that a few outliers do not squeeze the rest. `None` without values.
     pub(super) fn of(mut values: Vec<(f64, f64)>) -> Option<Self> {

@@ -7,8 +7,9 @@ mod slices;
 mod view;
 mod walls;
 
-use crate::volume::grey::Scan;
-use crate::{Mesh, Orientations, RegionRow, Summary};
+use crate::measure::{Orientations, RegionRow, Summary};
+use crate::mesh::Mesh;
+use crate::scan::Scan;
 use figures::real;
 use std::io::{self, Write};
 

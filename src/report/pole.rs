@@ -1,6 +1,6 @@
 //! The pole figure: the area that faces each way, in Lambert's equal-area projection.
 
-use crate::Orientations;
+use crate::measure::Orientations;
 use std::fmt::Write;
 
 const RADIUS: f64 = 115.0;

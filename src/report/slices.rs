@@ -1,8 +1,8 @@
 //! The three central slices with the threshold drawn on them, and the grey histogram.
 
 use super::figure;
-use super::histogram::Histogram;
-use crate::volume::grey::{Scan, Section};
+use super::histogram::BarChart;
+use crate::scan::{Scan, Section};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::io;
 
@@ -33,7 +33,7 @@ pub(super) fn section(scan: &Scan) -> io::Result<String> {
     if !bins.counts.is_empty() {
         let heights =
             bins.counts.iter().map(|&count| 100.0 * count as f64 / scan.bits.voxel_count() as f64);
-        let bars = Histogram { start: bins.start, width: bins.width, heights: heights.collect() };
+        let bars = BarChart { start: bins.start, width: bins.width, heights: heights.collect() };
         let caption =
             format!("Grey values, as a percentage of the voxels. Inside is {}.", scan.choice);
         html += &figure(&bars.svg(Some(scan.choice.value.to_f64())), &caption);

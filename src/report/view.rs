@@ -1,7 +1,7 @@
 //! The mesh for the 3D view: all of it, or as much of its middle as the page can hold.
 
 use super::figures::count;
-use crate::{Mesh, Triangle};
+use crate::mesh::{Mesh, Triangle};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 /// At 16 bytes each, and 6 for each of up to three vertices, these stay under 14 MB as text.
@@ -88,7 +88,8 @@ fn encode(mesh: &Mesh, most: usize) -> (Vec<[i16; 3]>, Vec<[i32; 4]>) {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Options, Phantom, Shape, Volume, analyze};
+    use crate::phantom::{Phantom, Shape};
+    use crate::pipeline::{Options, Volume, analyze};
 
     #[test]
     fn a_mesh_past_the_budget_is_cut_down_to_its_middle() {

@@ -1,9 +1,9 @@
 //! The histograms and the table of the regions.
 
 use super::figures::{count, real};
-use super::histogram::Histogram;
+use super::histogram::BarChart;
 use super::{figure, table};
-use crate::RegionRow;
+use crate::measure::RegionRow;
 
 const LARGEST: usize = 20;
 
@@ -21,7 +21,7 @@ pub(super) fn histograms(regions: &[RegionRow], unit: &str) -> String {
         "Wall area in {unit}²: how many of the {} flat faces {which} have each size.",
         count(faces.len() as u64)
     );
-    let areas = Histogram::of(faces)
+    let areas = BarChart::of(faces)
         .map_or("<p>No face is flat.</p>\n".into(), |bars| figure(&bars.svg(None), &caption));
 
     let walls = || regions.iter().filter_map(|row| Some((row.thickness?, row.area)));
@@ -32,7 +32,7 @@ pub(super) fn histograms(regions: &[RegionRow], unit: &str) -> String {
         "Wall thickness in {unit}, as a percentage of the area that has an opposite face. The mean is {mean}."
     );
     areas
-        + &Histogram::of(shares).map_or("<p>No region has an opposite face.</p>\n".into(), |bars| {
+        + &BarChart::of(shares).map_or("<p>No region has an opposite face.</p>\n".into(), |bars| {
             figure(&bars.svg(None), &caption)
         })
 }

@@ -4,14 +4,13 @@ use crate::lattice::vector::dot;
 use crate::surface::Surfel;
 
 /// The points `p` with `normal · p = offset`, in voxel indices. `normal` is a unit vector.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Plane {
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct OrientedPlane {
     pub normal: [f64; 3],
     pub offset: f64,
 }
 
-impl Plane {
+impl OrientedPlane {
     pub(crate) fn through(point: [f64; 3], normal: [f64; 3]) -> Self {
         Self { normal, offset: dot(normal, point) }
     }
@@ -38,7 +37,7 @@ impl Plane {
 
 /// `f64::max` without its handling of NaN, which costs three instructions more.
 #[inline]
-pub(super) fn larger(a: f64, b: f64) -> f64 {
+fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
@@ -61,6 +60,8 @@ impl Straddle {
     /// Where the plane cuts the way from the inside voxel (0) to the outside one (1).
     #[inline]
     pub(super) fn crossing(self) -> Option<f64> {
-        (self.rise > 0.02).then(|| (-self.inner / self.rise).clamp(0.0, 1.0))
+        /// In voxels. A plane that rises less runs along the way, and its crossing is mere rounding.
+        const LEAST_RISE: f64 = 0.02;
+        (self.rise > LEAST_RISE).then(|| (-self.inner / self.rise).clamp(0.0, 1.0))
     }
 }

@@ -1,8 +1,10 @@
 //! Links each face to the four that share an edge with it.
 
-use super::{Direction, Surface, Surfel, split_at_starts, zeroed};
-use crate::Result;
+use super::{Surface, Surfel, split_at_starts};
+use crate::error::Result;
+use crate::lattice::Direction;
 use crate::lattice::vector::add;
+use crate::memory::zeroed;
 use crate::parallel;
 use crate::volume::{BitVolume, TILE};
 
@@ -98,8 +100,7 @@ pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]
     parallel::for_each_in_turn(tiles, new_table, |table, (index, (of_surfels, of_caps))| {
         let tile = surface.tiling.tile(index);
         let range = surface.tile_range(index);
-        let first = range.start as u32;
-        let surfels = &surface.faces[range];
+        let (first, surfels) = (range.at(0).0, range.of(surface.faces()));
         table.fill(surfels);
         let (start, end) = (tile.start.map(|c| c as i32), tile.end.map(|c| c as i32));
         let low = start.map(|c| c.max(1));
@@ -114,7 +115,7 @@ pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]
                 if in_tile && entry & bit != 0 {
                     first + (entry >> 6) + (entry & (bit - 1)).count_ones()
                 } else {
-                    surface.find(next).expect("surfels and caps form a closed surface") as u32
+                    surface.find(next).expect("surfels and caps form a closed surface").0
                 }
             })
         };
@@ -126,7 +127,7 @@ pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]
                 search(surfel)
             };
         }
-        for (&cap, links) in surface.faces[surface.cap_range(index)].iter().zip(of_caps) {
+        for (&cap, links) in surface.cap_range(index).of(surface.faces()).iter().zip(of_caps) {
             *links = search(cap);
         }
         table.clear(surfels);

@@ -1,46 +1,8 @@
 //! Finds the surfels of a tile, 64 voxels at a time.
 
-use super::{Direction, Surfel};
-use crate::volume::{BitVolume, TILE, Tile};
-
-/// What the volume's own faces mean.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Border {
-    /// They are cuts through material that goes on, and not surface.
-    #[default]
-    Open,
-    /// Beyond them is nothing, so they are surface wherever material touches them.
-    Closed,
-}
-
-impl Border {
-    pub(crate) const ALL: &[Self] = &[Self::Open, Self::Closed];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Open => "open",
-            Self::Closed => "closed",
-        }
-    }
-}
-
-/// The border on each side of a volume. A block of a larger volume is open towards the rest of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Sides(pub [Border; 6]);
-
-impl From<Border> for Sides {
-    fn from(border: Border) -> Self {
-        Self([border; 6])
-    }
-}
-
-impl Sides {
-    #[inline]
-    pub(crate) fn is_open(self, side: Direction) -> bool {
-        self.0[side.index()] == Border::Open
-    }
-}
+use super::Surfel;
+use crate::lattice::Direction;
+use crate::volume::{Domain, TILE, Tile};
 
 /// How many faces a tile has.
 #[derive(Clone, Copy, Debug, Default)]
@@ -54,18 +16,14 @@ type Masks = [u64; 6];
 
 /// Calls `visit` with the first voxel, the surfels and the caps of each row that has material.
 #[inline(always)]
-fn for_each_row(
-    volume: &BitVolume,
-    sides: Sides,
-    tile: Tile,
-    mut visit: impl FnMut([usize; 3], Masks, Masks),
-) {
+fn for_each_row(domain: Domain, tile: Tile, mut visit: impl FnMut([usize; 3], Masks, Masks)) {
+    let volume = domain.inside();
     let [width, height, depth] = volume.shape();
     let (words, row_words) = (volume.words(), volume.row_words());
     let slice_words = row_words * height;
     let column = tile.start[0] / TILE;
     let (first, last) = (column == 0, column + 1 == row_words);
-    let open = Direction::ALL.map(|side| if sides.is_open(side) { u64::MAX } else { 0 });
+    let open = Direction::ALL.map(|side| if domain.is_open(side) { u64::MAX } else { 0 });
     for z in tile.start[2]..tile.end[2] {
         for y in tile.start[1]..tile.end[1] {
             let at = z * slice_words + y * row_words + column;
@@ -109,13 +67,13 @@ fn for_each_face(start: [usize; 3], masks: Masks, mut visit: impl FnMut(Surfel))
     }
 }
 
-pub(crate) fn count_tile(volume: &BitVolume, sides: Sides, tile: Tile) -> TileCount {
+pub(crate) fn count_tile(domain: Domain, tile: Tile) -> TileCount {
     let ones = |masks: Masks| match masks {
         [0, 0, 0, 0, 0, 0] => 0,
         _ => masks.iter().map(|mask| mask.count_ones() as usize).sum(),
     };
     let mut count = TileCount::default();
-    for_each_row(volume, sides, tile, |_, surfels, caps| {
+    for_each_row(domain, tile, |_, surfels, caps| {
         count.surfels += ones(surfels);
         count.caps += ones(caps);
     });
@@ -123,31 +81,20 @@ pub(crate) fn count_tile(volume: &BitVolume, sides: Sides, tile: Tile) -> TileCo
 }
 
 /// Replaces `surfels` with those of `tile`, in order.
-pub(crate) fn extract_tile(
-    volume: &BitVolume,
-    sides: Sides,
-    tile: Tile,
-    surfels: &mut Vec<Surfel>,
-) {
+pub(crate) fn extract_tile(domain: Domain, tile: Tile, surfels: &mut Vec<Surfel>) {
     surfels.clear();
-    for_each_row(volume, sides, tile, |start, masks, _| {
+    for_each_row(domain, tile, |start, masks, _| {
         for_each_face(start, masks, |surfel| surfels.push(surfel));
     });
 }
 
 /// Fills slices of the sizes that [`count_tile`] gave.
-pub(super) fn fill_tile(
-    volume: &BitVolume,
-    sides: Sides,
-    tile: Tile,
-    surfels: &mut [Surfel],
-    caps: &mut [Surfel],
-) {
+pub(super) fn fill_tile(domain: Domain, tile: Tile, surfels: &mut [Surfel], caps: &mut [Surfel]) {
     if surfels.is_empty() && caps.is_empty() {
         return;
     }
     let (mut next_surfel, mut next_cap) = (0, 0);
-    for_each_row(volume, sides, tile, |start, surfel_masks, cap_masks| {
+    for_each_row(domain, tile, |start, surfel_masks, cap_masks| {
         for_each_face(start, surfel_masks, |surfel| {
             surfels[next_surfel] = surfel;
             next_surfel += 1;

@@ -9,13 +9,14 @@ mod surfel;
 #[cfg(test)]
 mod tests;
 
-pub use extract::Border;
-pub(crate) use extract::{Sides, count_tile, extract_tile};
-pub(crate) use surfel::{Direction, Surfel};
+pub(crate) use extract::{count_tile, extract_tile};
+pub(crate) use surfel::{Surfel, SurfelId};
 
+use crate::error::{Error, Result};
+use crate::index::{IdRange, TiSlice};
+use crate::memory::zeroed;
 use crate::parallel;
-use crate::volume::{BitVolume, Tiling};
-use crate::{Error, Result};
+use crate::volume::{Domain, Tiling};
 use std::ops::Range;
 
 /// All surfels of a volume with their neighbours.
@@ -37,10 +38,10 @@ impl Surface {
     /// What all stages together may need for each face. Extraction refuses to start without it.
     pub(crate) const ANALYSIS_BYTES: u64 = 80;
 
-    pub(crate) fn extract(volume: &BitVolume, sides: Sides) -> Result<Self> {
-        let tiling = Tiling::new(volume.shape());
+    pub(crate) fn extract(domain: Domain) -> Result<Self> {
+        let tiling = Tiling::new(domain.shape());
         let tiles = (0..tiling.len()).map(|index| tiling.tile(index));
-        let counts = parallel::map(tiles.clone(), |tile| count_tile(volume, sides, tile));
+        let counts = parallel::map(tiles.clone(), |tile| count_tile(domain, tile));
         let mut starts = vec![0];
         for count in counts.iter().map(|c| c.surfels).chain(counts.iter().map(|c| c.caps)) {
             starts.push(starts[starts.len() - 1] + count);
@@ -57,10 +58,10 @@ impl Surface {
         let mut surfels = split_at_starts(&mut faces, &starts);
         let caps = surfels.split_off(tiling.len());
         parallel::for_each(tiles.zip(surfels).zip(caps), |((tile, surfels), caps)| {
-            extract::fill_tile(volume, sides, tile, surfels, caps);
+            extract::fill_tile(domain, tile, surfels, caps);
         });
         let mut surface = Self { tiling, starts, faces, neighbours: Vec::new() };
-        surface.neighbours = adjacency::link(volume, &surface)?;
+        surface.neighbours = adjacency::link(domain.inside(), &surface)?;
         Ok(surface)
     }
 
@@ -70,22 +71,34 @@ impl Surface {
         self.starts[self.tiling.len()]
     }
 
+    /// The numbers of all surfels, caps left out.
+    pub(crate) fn ids(&self) -> IdRange<SurfelId> {
+        IdRange::new(0..self.len())
+    }
+
     #[inline]
-    pub(crate) fn surfels(&self) -> &[Surfel] {
-        &self.faces[..self.len()]
+    #[allow(dead_code)]
+    pub(crate) fn is_cap(&self, face: SurfelId) -> bool {
+        face.index() >= self.len()
+    }
+
+    #[inline]
+    pub(crate) fn surfels(&self) -> &TiSlice<SurfelId, Surfel> {
+        TiSlice::from_ref(&self.faces[..self.len()])
     }
 
     /// The surfels followed by the caps: a closed surface.
     #[inline]
-    pub(crate) fn faces(&self) -> &[Surfel] {
-        &self.faces
+    pub(crate) fn faces(&self) -> &TiSlice<SurfelId, Surfel> {
+        TiSlice::from_ref(&self.faces)
     }
 
-    /// For each face, the face across each of its edges, in the order of [`Direction::sides`].
+    /// For each face, the face across each of its edges, in the order of
+    /// [`Direction::sides`](crate::lattice::Direction::sides).
     /// Voxels that share only an edge are kept apart.
     #[inline]
-    pub(crate) fn neighbours(&self) -> &[[u32; 4]] {
-        &self.neighbours
+    pub(crate) fn neighbours(&self) -> &TiSlice<SurfelId, [SurfelId; 4]> {
+        TiSlice::from_ref(bytemuck::cast_slice(&self.neighbours))
     }
 
     pub(crate) fn tiling(&self) -> Tiling {
@@ -93,12 +106,12 @@ impl Surface {
     }
 
     /// The numbers of one tile's surfels.
-    pub(crate) fn tile_range(&self, tile: usize) -> Range<usize> {
-        self.starts[tile]..self.starts[tile + 1]
+    pub(crate) fn tile_range(&self, tile: usize) -> IdRange<SurfelId> {
+        IdRange::new(self.starts[tile]..self.starts[tile + 1])
     }
 
     /// The numbers of one tile's caps.
-    pub(crate) fn cap_range(&self, tile: usize) -> Range<usize> {
+    pub(crate) fn cap_range(&self, tile: usize) -> IdRange<SurfelId> {
         self.tile_range(self.tiling.len() + tile)
     }
 
@@ -108,18 +121,40 @@ impl Surface {
     }
 
     /// The number of a surfel or cap, if the surface has it.
-    pub(crate) fn find(&self, face: Surfel) -> Option<usize> {
+    pub(crate) fn find(&self, face: Surfel) -> Option<SurfelId> {
         let tile = self.tiling.index_of(face.voxel().map(|c| c as usize));
         [self.tile_range(tile), self.cap_range(tile)]
             .into_iter()
-            .find_map(|range| Some(range.start + self.faces[range].binary_search(&face).ok()?))
+            .find_map(|range| Some(range.at(range.of(self.faces()).binary_search(&face).ok()?)))
     }
 }
 
-/// Zeroed memory for one value a surfel, which the threads that fill it touch first.
-pub(crate) fn zeroed<T: bytemuck::Zeroable>(surfels: usize) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(surfels)
-        .map_err(|()| Error::TooLarge(format!("{surfels} surfels do not fit in memory")))
+/// Untyped access, for the code that does not use [`SurfelId`] yet.
+#[allow(dead_code)]
+impl Surface {
+    pub(crate) fn raw_surfels(&self) -> &[Surfel] {
+        &self.surfels().raw
+    }
+
+    pub(crate) fn raw_faces(&self) -> &[Surfel] {
+        &self.faces
+    }
+
+    pub(crate) fn raw_neighbours(&self) -> &[[u32; 4]] {
+        &self.neighbours
+    }
+
+    pub(crate) fn raw_tile_range(&self, tile: usize) -> Range<usize> {
+        self.starts[tile]..self.starts[tile + 1]
+    }
+
+    pub(crate) fn raw_cap_range(&self, tile: usize) -> Range<usize> {
+        self.raw_tile_range(self.tiling.len() + tile)
+    }
+
+    pub(crate) fn raw_find(&self, face: Surfel) -> Option<usize> {
+        self.find(face).map(SurfelId::index)
+    }
 }
 
 fn split_at_starts<'a, T>(mut values: &'a mut [T], starts: &[usize]) -> Vec<&'a mut [T]> {

@@ -1,5 +1,7 @@
 use super::*;
+use crate::lattice::Direction;
 use crate::lattice::vector::add;
+use crate::volume::{BitVolume, Border};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -45,19 +47,19 @@ proptest! {
         shape.rotate_right(turn);
         let volume = speckled(shape, seed, percent);
         let border = if closed { Border::Closed } else { Border::Open };
-        let surface = Surface::extract(&volume, border.into()).unwrap();
-        prop_assert_eq!(sorted(surface.surfels()), faces_one_by_one(&volume, border));
-        prop_assert_eq!(sorted(surface.faces()), faces_one_by_one(&volume, Border::Closed));
+        let surface = Surface::extract(crate::volume::Domain::new(&volume, border)).unwrap();
+        prop_assert_eq!(sorted(&surface.surfels().raw), faces_one_by_one(&volume, border));
+        prop_assert_eq!(sorted(&surface.faces().raw), faces_one_by_one(&volume, Border::Closed));
 
         let mut streamed = Vec::new();
         for index in 0..surface.tiling().len() {
-            extract_tile(&volume, border.into(), surface.tiling().tile(index), &mut streamed);
-            prop_assert_eq!(&streamed[..], &surface.surfels()[surface.tile_range(index)]);
+            extract_tile(Domain::new(&volume, border), surface.tiling().tile(index), &mut streamed);
+            prop_assert_eq!(&streamed[..], surface.tile_range(index).of(surface.surfels()));
         }
         for (number, (&face, links)) in surface.faces().iter().zip(surface.neighbours()).enumerate() {
             for (side, &next) in face.direction().sides().into_iter().zip(links) {
-                prop_assert_eq!(surface.faces()[next as usize], adjacency::across(&volume, face, side));
-                prop_assert!(surface.neighbours()[next as usize].contains(&(number as u32)));
+                prop_assert_eq!(surface.faces()[next], adjacency::across(&volume, face, side));
+                prop_assert!(surface.neighbours()[next].contains(&number.into()));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! One bit a voxel.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use rayon::prelude::*;
 
 /// The longest side of a volume, so that every voxel and corner index fits an `i16`.

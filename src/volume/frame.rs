@@ -57,13 +57,13 @@ impl Frame {
 
 /// A [`Frame`] made ready to convert many points and normals.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Physical {
+pub(crate) struct IndexToWorld {
     origin: [f64; 3],
     pub steps: [[f64; 3]; 3],
     pub faces: [[f64; 3]; 3],
 }
 
-impl Physical {
+impl IndexToWorld {
     pub(crate) fn new(frame: &Frame) -> Self {
         Self { origin: frame.origin, steps: frame.steps(), faces: frame.faces() }
     }

@@ -1,14 +1,12 @@
-//! The bit volume, its calibration, thresholds and generated shapes.
+//! The bit volume, what is known round it, its tiles and its calibration.
 
 mod bits;
+mod domain;
 mod frame;
-pub(crate) mod grey;
-mod phantom;
-mod specks;
 mod tile;
 
 pub(crate) use bits::{BitVolume, MAX_SIDE};
-pub(crate) use frame::{Frame, Physical, combine};
-pub(crate) use phantom::Scanner;
-pub use phantom::{Phantom, Shape};
+pub use domain::Border;
+pub(crate) use domain::{Domain, Occupancy};
+pub(crate) use frame::{Frame, IndexToWorld, combine};
 pub(crate) use tile::{TILE, Tile, Tiling};

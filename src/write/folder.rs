@@ -1,6 +1,6 @@
 //! A set of files that replaces an earlier set only once all of it is whole.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};

@@ -2,10 +2,11 @@
 
 use super::pieces::through_io;
 use super::{Stack, StackFormat};
-use crate::measure::Scene;
-use crate::segment::NO_REGION;
+use crate::geometry::Scene;
+use crate::progress::Progress;
+use crate::scan::Dtype;
+use crate::segment::RegionId;
 use crate::volume::{Frame, TILE};
-use crate::{Dtype, Progress};
 use std::fs::File;
 use std::io;
 
@@ -24,26 +25,25 @@ pub(crate) fn write_labels(
     };
     let slice = |z: usize| {
         through_io(progress.step(0))?;
-        let values = label_slice(scene, z).into_iter().map(|label| label.wrapping_add(1));
+        let values = label_slice(scene, z).into_iter().map(|label| label.0.wrapping_add(1));
         Ok(match dtype {
             Dtype::U16 => values.flat_map(|value| (value as u16).to_le_bytes()).collect(),
             Dtype::F32 => values.flat_map(|value| (value as f32).to_le_bytes()).collect(),
             _ => values.flat_map(u32::to_le_bytes).collect(),
         })
     };
-    Stack { shape: scene.volume.shape(), dtype, frame, slice: &slice }
+    Stack { shape: scene.domain.shape(), dtype, frame, slice: &slice }
         .write(file, StackFormat::Tiff)
 }
 
-fn label_slice(scene: &Scene, z: usize) -> Vec<u32> {
-    let [width, height, _] = scene.volume.shape();
+fn label_slice(scene: &Scene, z: usize) -> Vec<RegionId> {
+    let [width, height, _] = scene.domain.shape();
     let (surface, tiling) = (scene.surface, scene.surface.tiling());
-    let mut slice = vec![NO_REGION; width * height];
+    let mut slice = vec![RegionId::NONE; width * height];
     let first = tiling.index_of([0, 0, z]);
     for tile in first..first + width.div_ceil(TILE) * height.div_ceil(TILE) {
         let range = surface.tile_range(tile);
-        let (surfels, labels) =
-            (&surface.faces()[range.clone()], &scene.segmentation.labels[range]);
+        let (surfels, labels) = (range.of(surface.faces()), range.of(&scene.segmentation.labels));
         let [start, end] = [z, z + 1].map(|z| surfels.partition_point(|s| s.voxel()[2] < z as i32));
         for (surfel, &label) in surfels[start..end].iter().zip(&labels[start..end]) {
             let [x, y, _] = surfel.voxel().map(|c| c as usize);

@@ -2,7 +2,7 @@
 
 use super::pieces::{Placed, through_io, write_in_order, write_in_turn};
 use super::{SurfelRecord, npy, points_vtp};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;

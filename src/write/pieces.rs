@@ -1,7 +1,7 @@
 //! Lets many threads fill one file.
 
+use crate::error::{Error, Result};
 use crate::parallel::{self, for_each_in_turn};
-use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;

@@ -3,7 +3,7 @@
 use super::pieces::{Placed, write_in_turn};
 use crate::parallel;
 use crate::probe::{Polygon, Polygons};
-use crate::volume::{Frame, Physical};
+use crate::volume::{Frame, IndexToWorld};
 use std::fs::File;
 use std::io;
 
@@ -26,7 +26,7 @@ pub(crate) fn write_polygons(file: &File, polygons: &Polygons, frame: &Frame) ->
     );
     let file = Placed::new(file);
     file.put(0, header.as_bytes())?;
-    let (physical, mirrored) = (Physical::new(frame), frame.is_mirrored());
+    let (to_world, mirrored) = (IndexToWorld::new(frame), frame.is_mirrored());
     let vertex_start = header.len() as u64;
     let face_start = vertex_start + 12 * vertices;
     let placed = pieces.iter().zip(sizes).scan((0, 0), |next, (piece, size)| {
@@ -42,7 +42,7 @@ pub(crate) fn write_polygons(file: &File, polygons: &Polygons, frame: &Frame) ->
             for polygon in *piece {
                 for vertex in polygon.vertices() {
                     points.extend_from_slice(
-                        physical.point(vertex).map(|c| (c as f32).to_le_bytes()).as_flattened(),
+                        to_world.point(vertex).map(|c| (c as f32).to_le_bytes()).as_flattened(),
                     );
                 }
                 let count = polygon.vertex_count() as u32;

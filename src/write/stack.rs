@@ -2,8 +2,9 @@
 
 use super::pieces::write_in_order;
 use super::{npy, tiff};
+use crate::error::{Error, Result};
+use crate::scan::Dtype;
 use crate::volume::Frame;
-use crate::{Dtype, Error, Result};
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use std::fs::File;

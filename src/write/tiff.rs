@@ -5,7 +5,7 @@
 
 use super::Stack;
 use super::pieces::write_in_order;
-use crate::Dtype;
+use crate::scan::Dtype;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use std::fs::File;

@@ -1,7 +1,8 @@
 //! The flags of `voxplane fit`.
 
+use crate::error::Result;
 use crate::fit::{AnnulusMethod, Method, Norm, PlaneOptions, Points, Width};
-use crate::{DecimalMark, PointFileOptions, Result};
+use crate::read::points::{DecimalMark, PointFileOptions};
 use clap::{Args, Subcommand};
 use std::path::PathBuf;
 

@@ -6,9 +6,9 @@ mod results;
 pub(super) use arguments::FitCommand;
 
 use super::console::Console;
+use crate::error::{Error, Result};
 use crate::fit::{self, AnnulusOptions, Method, PlaneOptions, Points};
 use crate::write::{Drawing, PendingFile, point_labels, write_point_labels};
-use crate::{Error, Result};
 use arguments::{AnnulusArguments, BlurredArguments, PlaneArguments, SearchArguments};
 use results::{Described, render};
 use std::path::Path;

@@ -9,7 +9,9 @@ mod search;
 pub(super) use ring::{Centre, Ring};
 
 use super::{DEFAULT_WORK_LIMIT, Points, Rational, Width, approx};
-use crate::{Progress, Result};
+use crate::error::Result;
+use crate::named::Named;
+use crate::progress::Progress;
 use num_bigint::BigInt;
 
 /// How an annulus is found.
@@ -21,6 +23,17 @@ pub enum AnnulusMethod {
     Exact,
     /// At least the optimal count, in an annulus that is a little wider (Phan et al.)
     Approx,
+}
+
+impl Named for AnnulusMethod {
+    const VALUES: &[Self] = &[Self::Exact, Self::Approx];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Approx => "approx",
+        }
+    }
 }
 
 /// What [`annuli`] looks for. Lengths are in the coordinates of the input.

@@ -6,9 +6,10 @@
 
 use super::bound::{Family, Square};
 use super::ring::{Centre, Ring};
+use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::cloud::Cloud;
-use crate::{Progress, Result};
+use crate::progress::Progress;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 

@@ -4,10 +4,11 @@
 //! 2δ: the squared distance from the centre, less the centre's own square.
 
 use super::queries::{Block, Queries};
+use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::annulus::{Centre, Ring};
 use crate::fit::cloud::Cloud;
-use crate::{Progress, Result};
+use crate::progress::Progress;
 
 /// An annulus with at least as many points as any of `width` whose centre is within `range`. With
 /// δ the cloud's extent and r its own radius, it is no wider than `width + 5 · epsilon · δ / r`.

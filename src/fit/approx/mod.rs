@@ -17,7 +17,7 @@ pub(super) use annulus::annulus;
 pub(super) use plane::plane;
 
 use super::{Points, Width};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The error in grid steps. It is refused for a method that would ignore it.
 pub(super) fn epsilon(points: &Points, asked: Option<Width>, approximate: bool) -> Result<Width> {

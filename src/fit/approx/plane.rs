@@ -1,9 +1,10 @@
 //! The bounded-error plane (Theorem 2 of the paper), in any dimension.
 
 use super::queries::{Block, Queries};
+use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::cloud::Cloud;
-use crate::{Progress, Result};
+use crate::progress::Progress;
 
 /// At least as many points as any slab of `width` holds, within one slab of `width + 5 · epsilon`.
 /// The drift and the two ends cost ε each, so `width + 3 · epsilon` is enough.

@@ -1,6 +1,7 @@
 //! The search of a grid of slopes for the query slab that holds the most points.
 
-use crate::{Error, Progress, Result};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
 use std::collections::{BinaryHeap, HashMap};
 
 /// Consecutive integer slopes along each axis. It stands for all real slopes within ½ of them.

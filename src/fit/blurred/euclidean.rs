@@ -16,7 +16,7 @@ pub(super) enum Metric {
     /// In lattice units, with near ties settled exactly.
     Lattice,
     /// With these duals of the physical steps.
-    Physical([[f64; 3]; 3]),
+    IndexToWorld([[f64; 3]; 3]),
 }
 
 impl Metric {
@@ -24,11 +24,11 @@ impl Metric {
     #[inline]
     pub(super) fn distance(&self, normal: [i64; 3], offset: i64) -> f64 {
         let [a, b, c] = normal.map(|component| component as f64);
-        let physical = match *self {
+        let to_world = match *self {
             Self::Lattice => [a, b, c],
-            Self::Physical([x, y, z]) => add(add(scale(x, a), scale(y, b)), scale(z, c)),
+            Self::IndexToWorld([x, y, z]) => add(add(scale(x, a), scale(y, b)), scale(z, c)),
         };
-        offset as f64 / length(physical)
+        offset as f64 / length(to_world)
     }
 }
 
@@ -54,7 +54,7 @@ impl EuclideanWidth {
         }
         let faces: [_; 3] = std::array::from_fn(|k| cross(steps[(k + 1) % 3], steps[(k + 2) % 3]));
         let volume = dot(steps[0], faces[0]);
-        let metric = Metric::Physical(faces.map(|face| scale(face, volume.recip())));
+        let metric = Metric::IndexToWorld(faces.map(|face| scale(face, volume.recip())));
         let mut found = self.start(points, hint, &metric);
         loop {
             match found {

@@ -2,11 +2,13 @@
 
 use super::euclidean::{EuclideanWidth, Metric};
 use super::simplex::{Goal, Simplex};
+use crate::error::Result;
 use crate::fit::points::check_extent;
 use crate::fit::{Points, Rational, Width};
 use crate::lattice::slab::{Point, Slab, dominant_axis};
 use crate::lattice::vector::dot;
-use crate::{Progress, Result};
+use crate::named::Named;
+use crate::progress::Progress;
 use num_bigint::BigInt;
 
 /// How the width of a blurred piece is measured.
@@ -18,6 +20,17 @@ pub enum Norm {
     L2,
     /// Along the dominant axis
     Linf,
+}
+
+impl Named for Norm {
+    const VALUES: &[Self] = &[Self::L2, Self::Linf];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::L2 => "l2",
+            Self::Linf => "linf",
+        }
+    }
 }
 
 /// The optimal bounding plane: every point has `lower ≤ normal · point ≤ upper`.

@@ -1,10 +1,11 @@
 //! The branch and bound on a cloud of any dimension.
 
 use super::search::{Problem, Scratch, search};
+use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::blurred::Hyperslab;
 use crate::fit::cloud::Cloud;
-use crate::{Progress, Result};
+use crate::progress::Progress;
 
 /// From this many points on, a sample of them is fitted first.
 const SAMPLED_FROM: usize = 2000;

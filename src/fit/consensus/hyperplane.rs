@@ -3,12 +3,13 @@
 //! The paper's thickness is arithmetic in its definition and Euclidean in its algorithm. Here it
 //! is the width along the dominant axis, as for every other method.
 
+use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::cloud::Cloud;
 use crate::fit::subsets::any_subset;
 use crate::lattice::delaunay;
 use crate::lattice::linear::{Whole, fits_i128, perpendicular, product};
-use crate::{Progress, Result};
+use crate::progress::{Progress, Stage};
 use num_bigint::BigInt;
 use std::ops::RangeInclusive;
 
@@ -73,7 +74,7 @@ fn try_all_supports<T: Whole>(
     let size = cloud.dimension;
     let mut contest = Contest { cloud, best: Vec::new() };
     let mut matrix: Vec<T> = Vec::new();
-    progress.begin("exhaustive", (size * cloud.len()) as u64);
+    progress.start(Stage::Exhaustive, (size * cloud.len()) as u64);
     for axis in 0..size {
         for (index, anchor) in cloud.points().enumerate() {
             let rows = constraints(cloud, index, axis, width);
@@ -130,7 +131,7 @@ fn try_cells<T: Whole>(
 ) -> Result<Vec<u32>> {
     // When no cell is thin enough, a facet is the answer.
     let mut contest = Contest { cloud, best: cells[0][1..].to_vec() };
-    progress.begin("delaunay", cells.len() as u64);
+    progress.start(Stage::Delaunay, cells.len() as u64);
     for cell in cells {
         let corner = |k: usize| cloud.point(cell[k % cell.len()] as usize);
         for apex in 0..cell.len() {

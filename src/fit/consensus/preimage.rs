@@ -3,10 +3,11 @@
 //! It starts as the box of the slope limits and one point, and is cut by one face of one point at
 //! a time: the double description method, which is exact on flat and degenerate polytopes too.
 
+use crate::error::{Error, Result};
 use crate::fit::cloud::Cloud;
 use crate::fit::{Plane, Points, Rational, Width};
 use crate::lattice::linear::product;
-use crate::{Error, Progress, Result};
+use crate::progress::{Progress, Stage};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
@@ -55,7 +56,7 @@ pub fn preimage(points: &Points, plane: &Plane, progress: &dyn Progress) -> Resu
     indices.sort_by_key(|index| index.wrapping_mul(0x9e37_79b9));
     let inliers = points.cloud.select(&indices);
     let width = &plane.width / Width::exact(points.step());
-    progress.begin("preimage", (dimension * inliers.len()) as u64);
+    progress.start(Stage::Preimage, (dimension * inliers.len()) as u64);
     let mut polytopes = Vec::new();
     for axis in 0..dimension {
         let place = |Vertex { position, .. }: Vertex| {

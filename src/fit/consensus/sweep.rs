@@ -4,10 +4,11 @@
 //! an interval of it. Unlike the paper, this runs every axis and keeps the slopes within ±1. An
 //! optimum can then rest on a slope limit, so the lines of one point and one limit are swept too.
 
+use crate::error::{Error, Result};
 use crate::fit::Width;
 use crate::fit::cloud::Cloud;
 use crate::lattice::vector::sub;
-use crate::{Error, Progress, Result};
+use crate::progress::{Progress, Stage};
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
@@ -150,7 +151,7 @@ pub(in crate::fit) fn sweep(
         enters: Vec::new(),
         leaves: Vec::new(),
     };
-    progress.begin("sweep", (dimension * cloud.len()) as u64);
+    progress.start(Stage::Sweep, (dimension * cloud.len()) as u64);
     for axis in 0..dimension {
         // Heights come last. A line in 2D is a plane that contains the direction (0, 1, 0).
         let turn = |point: &[i32]| {

@@ -1,9 +1,13 @@
 //! Meshes of what the segmentation really finds.
 
 use super::checks::{assert_sound, assert_within, creases, volume};
-use crate::surface::{Border, Surface};
-use crate::volume::BitVolume;
-use crate::{Dtype, Mesh, Options, Phantom, ReadOptions, Shape, Volume, analyze, read};
+use crate::mesh::Mesh;
+use crate::phantom::{Phantom, Shape};
+use crate::pipeline::{Options, Volume, analyze};
+use crate::read;
+use crate::scan::{Dtype, ReadOptions};
+use crate::surface::Surface;
+use crate::volume::{BitVolume, Border};
 use ndarray::Array3;
 
 /// The mesh of `bits`, which is sound and within `tolerance`.
@@ -16,7 +20,11 @@ fn checked_mesh(bits: &BitVolume, border: Border, tolerance: u8) -> Mesh {
         Options { border, tolerance: tolerance.to_string().parse().ok(), ..Options::default() };
     let mesh = analyze(input, &options, &()).unwrap().mesh(&()).unwrap();
     assert_sound(&mesh);
-    assert_within(&Surface::extract(bits, border.into()).unwrap(), &mesh, tolerance.into());
+    assert_within(
+        &Surface::extract(crate::volume::Domain::new(&bits, border)).unwrap(),
+        &mesh,
+        tolerance.into(),
+    );
     mesh
 }
 
@@ -29,7 +37,8 @@ fn generated_shapes_keep_their_volume_with_few_triangles() {
         checked_mesh(&bits, Border::Closed, 1);
         let mesh = checked_mesh(&bits, Border::Open, 3);
         assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.03);
-        let faces = Surface::extract(&bits, Border::Closed.into()).unwrap().len();
+        let faces =
+            Surface::extract(crate::volume::Domain::new(&bits, Border::Closed)).unwrap().len();
         assert!(mesh.triangle_count() < 2 * faces / 5);
     }
 }

@@ -1,9 +1,10 @@
 //! Slow and obvious measures of a mesh.
 
 use super::solids::Solid;
+use crate::lattice::Direction;
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::mesh::Mesh;
-use crate::surface::{Direction, Surface, Surfel};
+use crate::surface::{Surface, Surfel};
 use std::collections::{HashMap, HashSet};
 
 type Point = [f64; 3];
@@ -97,7 +98,7 @@ fn to_face(point: Point, face: Surfel) -> f64 {
 pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
     let triangles = corners(mesh);
     let mut last = 0;
-    for &face in surface.faces() {
+    for &face in surface.raw_faces() {
         let [u, v, ..] = face.direction().sides().map(|side| side.step().map(f64::from));
         for (s, t) in [(0.0, 0.0), (0.5, 0.5), (0.5, -0.5), (-0.5, 0.5), (-0.5, -0.5)] {
             let point = add(face.centre(), add(scale(u, s), scale(v, t)));
@@ -107,7 +108,7 @@ pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
         }
     }
     let faces: HashSet<_> =
-        surface.faces().iter().map(|f| (f.voxel(), f.direction().index())).collect();
+        surface.raw_faces().iter().map(|f| (f.voxel(), f.direction().index())).collect();
     let reach = limit.ceil() as i32 + 1;
     let side = 2 * reach + 1;
     let mut offsets: Vec<_> = (0..side.pow(3))
@@ -144,7 +145,7 @@ pub(super) fn assert_on_planes(solid: &Solid, mesh: &Mesh, limit: f64) {
             };
             assert!(triangle.region.is_none() && Direction::ALL.into_iter().any(is_in));
         }
-        let region = triangle.region.map(|id| &solid.segmentation.regions[id as usize]);
+        let region = triangle.region.map(|id| &solid.segmentation.regions.raw[id as usize]);
         if let Some(region) = region.filter(|region| region.flat) {
             assert!(points.iter().all(|&point| region.plane.height(point).abs() <= limit));
         }

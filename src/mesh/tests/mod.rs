@@ -4,8 +4,8 @@ pub(crate) mod solids;
 
 use super::*;
 use crate::lattice::vector::{length, sub};
-use crate::segment::Plane;
-use crate::surface::Border;
+use crate::segment::OrientedPlane;
+use crate::volume::Border;
 use checks::*;
 use solids::{Solid, chance, direction};
 
@@ -119,7 +119,7 @@ fn any_polyhedron_keeps_within_the_tolerance() {
     for seed in 0..24 {
         let plane = |id| {
             let normal = direction(seed, id);
-            Plane { normal, offset: 12.0 * normal.iter().sum::<f64>() + 6.0 }
+            OrientedPlane { normal, offset: 12.0 * normal.iter().sum::<f64>() + 6.0 }
         };
         let planes: Vec<_> = (0..3 + seed as usize).map(plane).collect();
         let solid = Solid::polyhedron([24; 3], &planes, [0.0, 0.5][seed as usize % 2]);

@@ -1,16 +1,19 @@
 //! Volumes with labels that do not depend on the segmentation.
 
+use crate::geometry::{NormalField, Scene};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::mesh::umbrella::narrow;
-use crate::mesh::{Mesh, build};
-use crate::segment::{NO_REGION, Plane, Region, Segmentation};
-use crate::surface::{Border, Surface, Surfel};
-use crate::volume::{BitVolume, Frame};
+use crate::mesh::{Mesh, NO_REGION, build};
+use crate::segment::{OrientedPlane, Region, RegionId, Segmentation};
+use crate::surface::{Surface, Surfel};
+use crate::volume::{BitVolume, Border, Domain, Frame, IndexToWorld};
 
 pub(crate) struct Solid {
     pub volume: BitVolume,
     pub surface: Surface,
     pub segmentation: Segmentation,
+    normals: NormalField,
+    border: Border,
 }
 
 /// A number in 0..1 that depends on `seed` and `keys` alone.
@@ -27,7 +30,7 @@ pub(crate) fn direction(seed: u64, key: usize) -> [f64; 3] {
     unit([0, 1, 2].map(|axis| chance(seed, [key, axis, 77]) - 0.5)).unwrap()
 }
 
-fn region(plane: Plane, flat: bool) -> Region {
+fn region(plane: OrientedPlane, flat: bool) -> Region {
     Region { plane, flat, surfels: 1000 }
 }
 
@@ -41,11 +44,17 @@ impl Solid {
         label: impl Fn(Surfel) -> (u32, [f64; 3]),
     ) -> Self {
         let volume = BitVolume::from_fn(shape, inside).unwrap();
-        let surface = Surface::extract(&volume, border.into()).unwrap();
-        let labelled = surface.surfels().iter().map(|&surfel| label(surfel));
+        let surface = Surface::extract(crate::volume::Domain::new(&volume, border)).unwrap();
+        let labelled = surface.raw_surfels().iter().map(|&surfel| label(surfel));
         let (labels, normals): (_, Vec<_>) =
-            labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
-        Self { volume, surface, segmentation: Segmentation::given(labels, regions, &normals) }
+            labelled.map(|(label, normal)| (RegionId(label), narrow(normal))).unzip();
+        Self {
+            volume,
+            surface,
+            segmentation: Segmentation { labels, regions: regions.into() },
+            normals: NormalField::given(&normals),
+            border,
+        }
     }
 
     pub(crate) fn unlabelled(
@@ -58,7 +67,7 @@ impl Solid {
     }
 
     /// The space below all `planes`, rippled by up to `noise` voxels either way.
-    pub(crate) fn polyhedron(shape: [usize; 3], planes: &[Plane], noise: f64) -> Self {
+    pub(crate) fn polyhedron(shape: [usize; 3], planes: &[OrientedPlane], noise: f64) -> Self {
         let highest = |point: [f64; 3]| {
             let heights = (0..).zip(planes).map(|(id, plane)| (id, plane.height(point)));
             heights.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
@@ -83,7 +92,7 @@ impl Solid {
         let v = unit(cross(u, direction(seed, 1))).unwrap();
         let centre = add([size as f64 / 2.0; 3], direction(seed, 2));
         let normals = [u, v, cross(u, v)].into_iter().flat_map(|n| [n, scale(n, -1.0)]);
-        let plane = |normal| Plane { normal, offset: dot(normal, centre) + side / 2.0 };
+        let plane = |normal| OrientedPlane { normal, offset: dot(normal, centre) + side / 2.0 };
         Self::polyhedron([size; 3], &normals.map(plane).collect::<Vec<_>>(), noise)
     }
 
@@ -92,7 +101,7 @@ impl Solid {
         let centre = shape.map(|side| side as f64 / 2.0);
         let planes = [1.0, -1.0].map(|sign| {
             let normal = scale(direction(seed, 0), sign);
-            Plane { normal, offset: dot(normal, centre) + thickness / 2.0 }
+            OrientedPlane { normal, offset: dot(normal, centre) + thickness / 2.0 }
         });
         Self::polyhedron(shape, &planes, noise)
     }
@@ -107,8 +116,10 @@ impl Solid {
             let id = deepest(surfel.centre()).0;
             (id as u32, unit(sub(surfel.centre(), balls[id].0)).unwrap())
         };
-        let regions =
-            vec![region(Plane { normal: [0.0, 0.0, 1.0], offset: 0.0 }, false); balls.len()];
+        let regions = vec![
+            region(OrientedPlane { normal: [0.0, 0.0, 1.0], offset: 0.0 }, false);
+            balls.len()
+        ];
         Self::new(
             shape,
             Border::Open,
@@ -129,7 +140,7 @@ impl Solid {
                 let point =
                     [0, 1, 2].map(|axis| shape[axis] as f64 * chance(seed, [id, axis, 998]));
                 region(
-                    Plane { normal, offset: dot(normal, point) },
+                    OrientedPlane { normal, offset: dot(normal, point) },
                     chance(seed, [id, 0, 997]) < 0.7,
                 )
             })
@@ -152,6 +163,9 @@ impl Solid {
     }
 
     pub(crate) fn mesh_in(&self, frame: &Frame, tolerance: f64) -> Mesh {
-        build(&self.volume, &self.surface, &self.segmentation, frame, tolerance, &()).unwrap()
+        let Self { surface, segmentation, normals, .. } = self;
+        let (domain, to_world) = (Domain::new(&self.volume, self.border), IndexToWorld::new(frame));
+        build(&Scene { domain, to_world, surface, segmentation, normals }, frame, tolerance, &())
+            .unwrap()
     }
 }

@@ -1,22 +1,27 @@
 //! Writes each block's surfels, and at last the tables and the index.
 
 use super::Job;
+use super::files::Items;
 use super::join::{Ids, Touching};
 use super::plan::{BLOCKS_FOLDER, WORK_FOLDER};
-use super::refit::Rows;
-use super::store::{CONTACTS, IDS, Items, MEMBERS, ROWS, SEAM, SURFELS, Stored, TALLY};
-use crate::measure::{AreaTally, VolumeFacts, contact};
+use super::records::StoredSurfel;
+use super::refit::FittedRegions;
+use super::store::{CONTACTS, IDS, MEMBERS, ROWS, SEAM, SURFELS, TALLY};
+use crate::error::{Error, Result};
+use crate::measure::{AreaTally, RegionRow, Summary, VolumeFacts, contact};
 use crate::pipeline::destination::INDEX_FILE;
 use crate::pipeline::records::record;
-use crate::pipeline::save::{Tables, finish};
+use crate::pipeline::save::{ResultTables, finish};
 use crate::pipeline::stopwatch::Stopwatch;
+use crate::pipeline::{Destination, Output};
 use crate::probe::Status;
-use crate::segment::NO_REGION;
-use crate::volume::Physical;
+use crate::progress::Progress;
+use crate::segment::RegionId;
+use crate::volume::IndexToWorld;
 use crate::write::{
-    NormalsFormat, PendingFile, PendingFolder, SurfelSource, points_vtp, write_normals,
+    NormalsFormat, PendingFile, PendingFolder, SurfelRecord, SurfelSource, points_vtp,
+    write_normals,
 };
-use crate::{Destination, Error, Output, Progress, RegionRow, Result, Summary, SurfelRecord};
 use rustc_hash::FxHashMap;
 use std::io::Write;
 use std::path::Path;
@@ -34,19 +39,23 @@ struct Finished<'a> {
     file: std::sync::Mutex<Items>,
     count: usize,
     /// For each part its region, and that region's normal if it is flat.
-    regions: Vec<(u32, Option<[f64; 3]>)>,
-    physical: Physical,
+    regions: Vec<(RegionId, Option<[f64; 3]>)>,
+    to_world: IndexToWorld,
     progress: &'a dyn Progress,
 }
 
 impl Finished<'_> {
     /// The surfels of one piece, each with its region and its best normal.
-    fn piece(&self, piece: usize) -> Result<impl Iterator<Item = (Stored, u32, [f64; 3])>> {
+    fn piece(
+        &self,
+        piece: usize,
+    ) -> Result<impl Iterator<Item = (StoredSurfel, RegionId, [f64; 3])>> {
         self.progress.step(0)?;
-        let stored = crate::volume::grey::lock(&self.file)
-            .read::<Stored>(piece * PIECE..self.count.min((piece + 1) * PIECE))?;
+        let stored = crate::parallel::lock(&self.file)
+            .read::<StoredSurfel>(piece * PIECE..self.count.min((piece + 1) * PIECE))?;
         Ok(stored.into_iter().map(|stored| {
-            let (id, flat) = *self.regions.get(stored.part as usize).unwrap_or(&(NO_REGION, None));
+            let (id, flat) =
+                *self.regions.get(stored.part as usize).unwrap_or(&(RegionId::NONE, None));
             (stored, id, flat.unwrap_or(stored.normal.map(f64::from)))
         }))
     }
@@ -62,8 +71,8 @@ impl SurfelSource for Finished<'_> {
     fn scratch(&self) {}
 
     fn produce(&self, piece: usize, (): &mut (), take: impl FnMut(SurfelRecord)) -> Result<()> {
-        let convert = |(stored, id, normal): (Stored, _, _)| {
-            record(&self.physical, stored.surfel(), stored.probed(), normal, id)
+        let convert = |(stored, id, normal): (StoredSurfel, _, _)| {
+            record(&self.to_world, stored.surfel(), stored.probed(), normal, id)
         };
         self.piece(piece).map(|surfels| surfels.map(convert).for_each(take))
     }
@@ -84,16 +93,21 @@ impl Job {
             ids.iter().flatten().map(|&(_, home)| home).collect();
         let mut flat = FxHashMap::default();
         for home in homes {
-            let rows = self.get::<Rows>(ROWS, home)?.into_iter().filter(|(region, _)| region.flat);
+            let rows = self
+                .get::<FittedRegions>(ROWS, home)?
+                .into_iter()
+                .filter(|(region, _)| region.flat);
             flat.extend(rows.map(|(region, row)| (row.id, region.plane.normal)));
         }
         let regions = ids
             .iter()
-            .map(|id| id.map_or((NO_REGION, None), |(id, _)| (id, flat.get(&id).copied())))
+            .map(|id| {
+                id.map_or((RegionId::NONE, None), |(id, _)| (RegionId(id), flat.get(&id).copied()))
+            })
             .collect();
         let file = self.items(SURFELS, block)?;
-        let (count, physical) = (file.count::<Stored>(), Physical::new(&self.frame));
-        let surfels = Finished { file: file.into(), count, regions, physical, progress };
+        let (count, to_world) = (file.count::<StoredSurfel>(), IndexToWorld::new(&self.frame));
+        let surfels = Finished { file: file.into(), count, regions, to_world, progress };
 
         let (mut tally, mut probes): BlockTally =
             (AreaTally::default(), vec![0; Status::ALL.len()]);
@@ -103,7 +117,7 @@ impl Job {
                 .inspect(|(stored, ..)| probes[stored.probed().status as usize] += 1);
             tally = tally.plus(&AreaTally::of(
                 counted.map(|(stored, _, normal)| (stored.surfel(), normal)),
-                &physical,
+                &to_world,
             ));
         }
         if count > 0 {
@@ -135,7 +149,7 @@ impl Job {
             tally = tally.plus(&area);
             probes.iter_mut().zip(&counts).for_each(|(total, count)| *total += count);
             files.extend(counts.iter().any(|&count| count > 0).then(|| self.block_file(block)));
-            regions.extend(self.get::<Rows>(ROWS, block)?.into_iter().map(|(_, row)| row));
+            regions.extend(self.get::<FittedRegions>(ROWS, block)?.into_iter().map(|(_, row)| row));
         }
         regions.sort_unstable_by_key(|row| row.id);
         let angle = |([a, b], edges): ([u32; 2], u64)| {
@@ -155,7 +169,7 @@ impl Job {
         let summary = Summary::new(&facts, &probes, &tally, &regions);
 
         let folder = self.prepare_tables()?;
-        let tables = Tables {
+        let tables = ResultTables {
             summary: &summary,
             regions: &regions,
             contacts: &contacts,

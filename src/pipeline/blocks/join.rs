@@ -1,11 +1,11 @@
 //! Joins the parts of all blocks into regions. It sees parts, never surfels.
 
 use super::Job;
+use super::records::{BlockParts, RegionPart};
 use super::seams::{Links, PartName};
-use super::segment::{Part, Parts};
 use super::store::{CONTACTS, HOMED, IDS, LINKS, PARTS};
-use crate::Result;
-use crate::segment::{LEAST_REGION, Sets};
+use crate::error::Result;
+use crate::segment::{LEAST_REGION, UnionFind};
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Joined {
     pub id: u32,
-    pub parts: Vec<(usize, Part)>,
+    pub parts: Vec<(usize, RegionPart)>,
     /// The opposite region and the thickness.
     pub wall: Option<(u32, f64)>,
 }
@@ -28,7 +28,7 @@ pub(super) type Touching = Vec<([u32; 2], u64)>;
 /// The parts of all blocks, numbered in one run.
 #[derive(Default)]
 struct AllParts {
-    parts: Vec<(usize, Part)>,
+    parts: Vec<(usize, RegionPart)>,
     /// The number of each block's first part.
     firsts: Vec<usize>,
     opposites: Vec<Option<PartName>>,
@@ -43,9 +43,9 @@ impl AllParts {
 
     /// The parts of each region, the largest region and its largest part first.
     fn regions(&self) -> Vec<Vec<usize>> {
-        let mut sets = Sets::singletons(self.parts.len());
+        let mut sets = UnionFind::singletons(self.parts.len());
         for &[a, b] in &self.joins {
-            sets.join(self.number(a) as u32, self.number(b) as u32);
+            sets.union(self.number(a) as u32, self.number(b) as u32);
         }
         let (numbers, count) = sets.into_numbers();
         let mut regions = vec![Vec::new(); count];
@@ -78,7 +78,8 @@ impl Job {
     pub(super) fn join_regions(&self) -> Result<()> {
         let mut all = AllParts::default();
         for block in 0..self.block_count() {
-            let (parts, links): (Parts, Links) = (self.get(PARTS, block)?, self.get(LINKS, block)?);
+            let (parts, links): (BlockParts, Links) =
+                (self.get(PARTS, block)?, self.get(LINKS, block)?);
             all.firsts.push(all.parts.len());
             all.parts.extend(parts.parts.into_iter().map(|part| (block, part)));
             all.opposites.extend(links.opposites);

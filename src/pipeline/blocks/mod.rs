@@ -5,52 +5,77 @@
 //! are then joined across the seams and refitted. Every task writes whole files or none, and may
 //! run twice.
 
+mod files;
 mod finish;
 mod join;
 mod pieces;
 mod plan;
+mod records;
 mod refit;
 mod seams;
 mod segment;
 mod store;
 
-pub(crate) use pieces::{Piece, Thresholded};
+pub(crate) use pieces::{ReadPiece, Thresholded};
 pub(crate) use plan::Job;
 
-use crate::{Error, Options, Progress, Result};
+use crate::error::Result;
+use crate::named::Named;
+use crate::pipeline::Options;
+use crate::progress::Progress;
+
+/// The stages in order. All tasks of one end before the next starts.
+#[derive(Clone, Copy)]
+pub(crate) enum BlockStage {
+    Regions,
+    Seams,
+    Join,
+    Planes,
+    Write,
+}
+
+impl Named for BlockStage {
+    const VALUES: &[Self] = &[Self::Regions, Self::Seams, Self::Join, Self::Planes, Self::Write];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Regions => "regions",
+            Self::Seams => "seams",
+            Self::Join => "join",
+            Self::Planes => "planes",
+            Self::Write => "write",
+        }
+    }
+}
 
 impl Job {
-    /// The stages in order. All tasks of one end before the next starts.
-    pub(crate) const STAGES: [&str; 5] = ["regions", "seams", "join", "planes", "write"];
-
     /// The tasks of a stage that an earlier run has not made needless.
-    pub(crate) fn pending(&self, stage: &str) -> Vec<usize> {
+    pub(crate) fn pending(&self, stage: BlockStage) -> Vec<usize> {
         let blocks = 0..self.block_count();
         let fitted = blocks.clone().all(|block| self.has(store::ROWS, block));
         let is_pending = |&block: &usize| match stage {
-            "regions" => !(self.is_segmented(block) || fitted && self.is_written(block)),
-            "seams" => !fitted && !self.has(store::LINKS, block),
-            "join" => !fitted && block == 0,
-            "planes" => !self.has(store::ROWS, block),
-            _ => !self.is_written(block),
+            BlockStage::Regions => !(self.is_segmented(block) || fitted && self.is_written(block)),
+            BlockStage::Seams => !fitted && !self.has(store::LINKS, block),
+            BlockStage::Join => !fitted && block == 0,
+            BlockStage::Planes => !self.has(store::ROWS, block),
+            BlockStage::Write => !self.is_written(block),
         };
         blocks.filter(is_pending).collect()
     }
 
     pub(crate) fn run(
         &self,
-        stage: &str,
+        stage: BlockStage,
         block: usize,
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<()> {
         match stage {
-            "regions" => self.segment_block(block, options, progress),
-            "seams" => self.link_block(block),
-            "join" => self.join_regions(),
-            "planes" => self.refit_block(block, options, progress),
-            "write" => self.write_block(block, progress),
-            _ => Err(Error::Invalid(format!("there is no stage {stage:?}"))),
+            BlockStage::Regions => self.segment_block(block, options, progress),
+            BlockStage::Seams => self.link_block(block),
+            BlockStage::Join => self.join_regions(),
+            BlockStage::Planes => self.refit_block(block, options, progress),
+            BlockStage::Write => self.write_block(block, progress),
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Thresholds the input in boxes that suit its format, and gathers any other box from their bits.
 
-use super::store::{Items, put_items};
+use super::files::{Items, put_items};
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::scan::{Choice, GreyTally, Input, ReadOptions, VoxelBox};
 use crate::surface::count_tile;
-use crate::volume::grey::{Choice, Input, Region, Tally};
-use crate::volume::{BitVolume, TILE, Tiling};
-use crate::{Border, Error, Progress, ReadOptions, Result};
+use crate::volume::{BitVolume, Border, Domain, TILE, Tiling};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -30,7 +31,7 @@ pub(super) fn grown(bounds: &Bounds, margin: usize, shape: [usize; 3]) -> Bounds
 
 /// One reading task.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Piece {
+pub(crate) struct ReadPiece {
     /// The tiles that it keeps, and those that it thresholds to see specks whole, after the crop.
     kept: Bounds,
     seen: Bounds,
@@ -53,7 +54,7 @@ pub(crate) struct Thresholded {
     pub(super) faces: Vec<([usize; 3], usize)>,
 }
 
-impl Piece {
+impl ReadPiece {
     /// Cuts an input into cubes if it is `chunked`, and else into bands of whole rows.
     pub(crate) fn lay(input: &Input, options: &ReadOptions, chunked: bool) -> Result<Vec<Self>> {
         const MOST_SPECK: u64 = 128;
@@ -94,14 +95,15 @@ impl Piece {
         origin: [usize; 3],
         options: &ReadOptions,
         progress: &dyn Progress,
-    ) -> Result<Tally> {
+    ) -> Result<GreyTally> {
         input.survey(&self.reading(&self.kept, origin, options), progress)
     }
 
     /// Thresholds the piece into the file `path`, by `choice` if the threshold is automatic.
     pub(crate) fn threshold(
         &self,
-        (input, origin): (&Input, [usize; 3]),
+        input: &Input,
+        origin: [usize; 3],
         options: &ReadOptions,
         choice: Option<Choice>,
         path: &Path,
@@ -115,7 +117,7 @@ impl Piece {
         } else {
             self.survey(input, origin, options, progress)?.nan
         };
-        let mut bits = BitVolume::new(Region(self.kept.clone()).shape())?;
+        let mut bits = BitVolume::new(VoxelBox(self.kept.clone()).shape())?;
         let words = |range: Range<usize>| Ok(scan.bits.words()[range].to_vec());
         copy_overlap(&self.seen, words, &self.kept, &mut bits)?;
         put_items(path, bits.words().iter().copied())?;
@@ -124,7 +126,7 @@ impl Piece {
         let faces = |index| {
             let tile = tiling.tile(index);
             let start = std::array::from_fn(|k| self.kept[k].start + tile.start[k]);
-            (start, count_tile(&bits, Border::Closed.into(), tile).surfels)
+            (start, count_tile(Domain::new(&bits, Border::Closed), tile).surfels)
         };
         Ok(Thresholded {
             bounds: self.kept.clone(),
@@ -140,7 +142,7 @@ impl Piece {
 
 /// The bits of a box of whole tiles.
 pub(super) fn gather(pieces: &[Thresholded], bounds: &Bounds) -> Result<BitVolume> {
-    let mut bits = BitVolume::new(Region(bounds.clone()).shape())?;
+    let mut bits = BitVolume::new(VoxelBox(bounds.clone()).shape())?;
     for piece in
         pieces.iter().filter(|piece| !overlap(&piece.bounds, bounds).iter().any(Range::is_empty))
     {

@@ -1,13 +1,14 @@
 //! What all tasks of one run know: its blocks, its files, and the key that names its results.
 
+use super::files::{get_json, put_json};
 use super::pieces::{Bounds, Thresholded, grid_box, grid_counts, grown};
-use super::store::{get_json, put_json};
+use crate::error::{Error, Result};
+use crate::pipeline::Options;
 use crate::pipeline::destination::RUN_FILE;
 use crate::pipeline::save::options_json;
+use crate::scan::{Input, ReadOptions};
 use crate::surface::{Surface, Surfel};
-use crate::volume::grey::Input;
 use crate::volume::{Frame, TILE};
-use crate::{Error, Options, ReadOptions, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -44,7 +45,8 @@ impl Job {
     pub(crate) fn plan(
         mut request: Request,
         input: &Input,
-        (read, options): (&ReadOptions, &Options),
+        read: &ReadOptions,
+        options: &Options,
         mut pieces: Vec<Thresholded>,
     ) -> Result<Self> {
         if request.block.is_some_and(|side| side == 0 || side % TILE != 0) {

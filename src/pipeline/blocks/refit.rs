@@ -2,14 +2,17 @@
 
 use super::Job;
 use super::join::Joined;
-use super::store::{HOMED, MEMBERS, ROWS, Stored};
-use crate::measure::RegionMeter;
+use super::records::StoredSurfel;
+use super::store::{HOMED, MEMBERS, ROWS};
+use crate::error::Result;
+use crate::measure::{RegionMeter, RegionRow};
+use crate::pipeline::Options;
+use crate::progress::Progress;
 use crate::segment::{Region, middle_plane};
-use crate::volume::Physical;
-use crate::{Options, Progress, RegionRow, Result};
+use crate::volume::IndexToWorld;
 
 /// Each region with its plane in index space, and its row.
-pub(super) type Rows = Vec<(Region, RegionRow)>;
+pub(super) type FittedRegions = Vec<(Region, RegionRow)>;
 
 impl Job {
     pub(super) fn refit_block(
@@ -18,15 +21,15 @@ impl Job {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<()> {
-        let mut meter = RegionMeter::new(self.shape, Physical::new(&self.frame), options.width);
+        let mut meter = RegionMeter::new(self.shape, IndexToWorld::new(&self.frame), options.width);
         let own = self.items(MEMBERS, block)?;
-        let mut rows = Rows::new();
+        let mut rows = FittedRegions::new();
         for Joined { id, parts, wall } in self.get::<Vec<Joined>>(HOMED, block)? {
-            let mut members: Vec<Stored> = Vec::new();
+            let mut members: Vec<StoredSurfel> = Vec::new();
             for (owner, part) in &parts {
                 let range = part.members.clone();
                 members.extend(if *owner == block {
-                    own.read::<Stored>(range)
+                    own.read::<StoredSurfel>(range)
                 } else {
                     self.items(MEMBERS, *owner)?.read(range)
                 }?);
@@ -39,10 +42,11 @@ impl Job {
                     .filter(|(_, part)| part.region.flat)
                     .map(|(_, part)| part.region.surfels)
                     .sum();
-                let plane = middle_plane(members.iter().map(Stored::surfel), region.plane.normal);
+                let plane =
+                    middle_plane(members.iter().map(StoredSurfel::surfel), region.plane.normal);
                 region = Region { plane, flat: 2 * flat > members.len(), surfels: members.len() };
             }
-            let normal = |member: &Stored| {
+            let normal = |member: &StoredSurfel| {
                 if region.flat { region.plane.normal } else { member.normal.map(f64::from) }
             };
             let mut row = meter.measure(

@@ -1,10 +1,10 @@
 //! Matches a block's parts with those of its neighbours.
 
 use super::Job;
-use super::segment::Parts;
-use super::store::{Items, LINKS, PARTS, SEAM, SURFELS, Stored};
-use crate::Result;
-use crate::segment::NO_REGION;
+use super::files::Items;
+use super::records::{BlockParts, NO_PART, SeamLink, StoredSurfel};
+use super::store::{LINKS, PARTS, SEAM, SURFELS};
+use crate::error::Result;
 use crate::surface::Surfel;
 use crate::volume::Tiling;
 use rustc_hash::FxHashMap;
@@ -14,21 +14,6 @@ use std::collections::hash_map::Entry;
 
 /// A block, and the number of one of its parts.
 pub(super) type PartName = (usize, u32);
-
-/// An edge between a surfel of a block and one beyond it, as that block sees it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct SeamLink {
-    keys: [u64; 2],
-    part: u32,
-    same_region: u32,
-}
-
-impl SeamLink {
-    pub(super) fn new(surfels: [Surfel; 2], part: u32, same_region: bool) -> Self {
-        Self { keys: surfels.map(Surfel::key), part, same_region: same_region.into() }
-    }
-}
 
 /// Two parts on the two sides of a seam.
 #[derive(Serialize, Deserialize)]
@@ -85,7 +70,7 @@ impl Job {
 
         let mut files: FxHashMap<usize, Items> = FxHashMap::default();
         let mut opposites = Vec::new();
-        for part in self.get::<Parts>(PARTS, block)?.parts {
+        for part in self.get::<BlockParts>(PARTS, block)?.parts {
             let mut opposite = None;
             if let Some(surfel) = part.wall.map(|(key, _)| Surfel::from_key(key)) {
                 let owner = self.block_of(surfel);
@@ -103,15 +88,17 @@ impl Job {
         let order = |surfel: Surfel| {
             (Tiling::new(self.shape).index_of(surfel.voxel().map(|c| c as usize)), surfel)
         };
-        let (mut low, mut high) = (0, surfels.count::<Stored>());
+        let (mut low, mut high) = (0, surfels.count::<StoredSurfel>());
         while high - low > READ_AT_ONCE {
             let middle = low.midpoint(high);
-            let is_after =
-                order(surfels.read::<Stored>(middle..middle + 1)?[0].surfel()) > order(wanted);
+            let is_after = order(surfels.read::<StoredSurfel>(middle..middle + 1)?[0].surfel())
+                > order(wanted);
             (low, high) = if is_after { (low, middle) } else { (middle, high) };
         }
-        let found =
-            surfels.read::<Stored>(low..high)?.into_iter().find(|stored| stored.surfel() == wanted);
-        Ok(found.map(|stored| stored.part).filter(|&part| part != NO_REGION))
+        let found = surfels
+            .read::<StoredSurfel>(low..high)?
+            .into_iter()
+            .find(|stored| stored.surfel() == wanted);
+        Ok(found.map(|stored| stored.part).filter(|&part| part != NO_PART))
     }
 }

@@ -5,9 +5,9 @@
 //! the order of two heights wrong.
 
 use super::SIGHT;
+use crate::lattice::Direction;
 use crate::lattice::vector::{add, dot, sub};
-use crate::surface::{Direction, Sides};
-use crate::volume::{BitVolume, TILE, Tile};
+use crate::volume::{BitVolume, Domain, TILE, Tile};
 
 /// Probes start at most one voxel from the tile.
 pub(super) const MARGIN: usize = SIGHT as usize + 1;
@@ -114,29 +114,30 @@ impl Field {
     }
 
     /// Reads `tile` and its margin, with vector instructions if they are there and `vectors` is set.
-    pub fn load(&mut self, volume: &BitVolume, sides: Sides, tile: Tile, vectors: bool) {
+    pub fn load(&mut self, domain: Domain, tile: Tile, vectors: bool) {
         #[cfg(target_arch = "x86_64")]
         if vectors && is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has AVX2, as the line above found.
-            return unsafe { self.load_with_avx2(volume, sides, tile) };
+            return unsafe { self.load_with_avx2(domain, tile) };
         }
-        self.load_portably(volume, sides, tile);
+        self.load_portably(domain, tile);
     }
 
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn load_with_avx2(&mut self, volume: &BitVolume, sides: Sides, tile: Tile) {
-        self.load_portably(volume, sides, tile);
+    fn load_with_avx2(&mut self, domain: Domain, tile: Tile) {
+        self.load_portably(domain, tile);
     }
 
     #[inline(always)]
-    fn load_portably(&mut self, volume: &BitVolume, sides: Sides, tile: Tile) {
+    fn load_portably(&mut self, domain: Domain, tile: Tile) {
+        let volume = domain.inside();
         self.origin = tile.start.map(|c| c as i32 - MARGIN as i32);
         // For each coordinate along each axis: which bits of a count to keep, and which to set.
         let mut masks = [[[0; SIDE]; 2]; 3];
         for (k, [keep, least]) in masks.iter_mut().enumerate() {
             let size = volume.shape()[k] as i32;
-            let is_open = |positive| sides.is_open(Direction::new(k, positive));
+            let is_open = |positive| domain.is_open(Direction::new(k, positive));
             let within = |inset: i32| {
                 let first = if is_open(false) { inset } else { -FAR };
                 [first, if is_open(true) { size - 1 - inset } else { FAR }]

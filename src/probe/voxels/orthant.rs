@@ -3,9 +3,9 @@
 use super::SIGHT;
 use super::field::{Field, Place, STRIDES};
 use super::sight::ends;
+use crate::lattice::Direction;
 use crate::lattice::vector::{cross, dot};
 use crate::probe::Point;
-use crate::surface::Direction;
 
 /// The directions in which the normal points, from its least component to its largest as far as
 /// that can be told. Probes work along them, so that all 48 symmetric cases share one graph.

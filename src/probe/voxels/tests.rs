@@ -3,11 +3,12 @@ use super::knowledge::{FINEST, Knowledge, Plan};
 use super::orthant::Orthant;
 use super::sight::{ROOM, Slope};
 use super::*;
+use crate::lattice::Direction;
 use crate::lattice::vector::{add, cross, dot, scale, sub, unit};
 use crate::probe::tests::normals;
 use crate::probe::{Algorithm, Probe, Status};
-use crate::surface::{Border, Direction, Sides, Surfel, extract_tile};
-use crate::volume::{BitVolume, TILE, Tiling};
+use crate::surface::{Surfel, extract_tile};
+use crate::volume::{BitVolume, Border, Domain, TILE, Tiling};
 use std::collections::BTreeSet;
 
 #[derive(Debug, PartialEq)]
@@ -18,13 +19,13 @@ struct Outcome {
 }
 
 fn probe(prober: &mut Prober, volume: &BitVolume, border: Border) -> Outcome {
-    let (tiling, sides) = (Tiling::new(volume.shape()), Sides::from(border));
+    let (tiling, domain) = (Tiling::new(volume.shape()), Domain::new(volume, border));
     let mut outcome = Outcome { probed: Vec::new(), polygons: vec![Vec::new(); tiling.len()] };
     for (index, polygons) in outcome.polygons.iter_mut().enumerate() {
         let mut surfels = Vec::new();
-        extract_tile(volume, sides, tiling.tile(index), &mut surfels);
+        extract_tile(domain, tiling.tile(index), &mut surfels);
         let mut out = bytemuck::zeroed_vec(surfels.len());
-        prober.probe_tile(volume, sides, tiling.tile(index), &surfels, &mut out, Some(polygons));
+        prober.probe_tile(domain, tiling.tile(index), &surfels, &mut out, Some(polygons));
         outcome.probed.extend(surfels.into_iter().zip(out));
     }
     outcome
@@ -135,7 +136,7 @@ fn samples_count_the_voxels_around_them() {
     for (index, border) in (0..tiling.len()).zip([Border::Open, Border::Closed].into_iter().cycle())
     {
         let tile = tiling.tile(index);
-        field.load(&volume, border.into(), tile, index < 2);
+        field.load(Domain::new(&volume, border), tile, index < 2);
         for k in 0..96 * 96 * 96 / 7 {
             let local = [7 * k % 96, 7 * k / 96 % 96, 7 * k / 96 / 96];
             let voxel = add(tile.start.map(|c| c as i32 - 16), local);
@@ -180,7 +181,7 @@ fn normals_of_a_ball_are_close() {
 fn the_orthant_is_wrong_less_than_half_as_often_as_the_papers() {
     for volume in [ball(0.0), ball(0.6)] {
         let mut field = Field::new();
-        field.load(&volume, Border::Closed.into(), Tiling::new([64; 3]).tile(0), true);
+        field.load(Domain::new(&volume, Border::Closed), Tiling::new([64; 3]).tile(0), true);
         let (mut ours, mut papers) = (0, 0);
         for (surfel, _) in probe_by_default(&volume, Border::Closed).probed {
             let orthant = Orthant::estimate(&field, [field.place(surfel.outer()); 2], None, &mut 0);

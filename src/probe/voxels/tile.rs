@@ -8,8 +8,8 @@ use super::starts::{BATCH, Starts};
 use super::vertices::{TABLES, Vertices};
 use super::wave::{WIDTH, Walker, Wave};
 use crate::probe::{Algorithm, Status};
-use crate::surface::{Sides, Surfel};
-use crate::volume::{BitVolume, Tile};
+use crate::surface::Surfel;
+use crate::volume::{Domain, Tile};
 use std::time::Instant;
 
 /// What probing found for one surfel.
@@ -51,8 +51,7 @@ impl Prober {
     /// the tile's distinct polygons, sorted, for [`Polygons::merge`](super::Polygons::merge).
     pub(crate) fn probe_tile(
         &mut self,
-        volume: &BitVolume,
-        sides: Sides,
+        domain: Domain,
         tile: Tile,
         surfels: &[Surfel],
         out: &mut [Probed],
@@ -66,7 +65,7 @@ impl Prober {
         }
         let began = Instant::now();
         (self.rays, self.reads) = (0, 0);
-        self.field.load(volume, sides, tile, self.vectors);
+        self.field.load(domain, tile, self.vectors);
         for (surfels, out) in surfels.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
             self.starts.find(&self.field, surfels, &mut self.reads);
             self.probe_starts(polygons.as_deref_mut());

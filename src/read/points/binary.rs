@@ -1,8 +1,7 @@
 //! One stored number of a NumPy or PLY file.
 
 use crate::fit::{Grid, Rounded};
-use crate::volume::grey::{Sample, with_sample};
-use crate::{Dtype, Number};
+use crate::scan::{Dtype, Number, Sample, with_sample};
 
 /// The number at the start of `bytes`, or `None` when they end first.
 pub(super) fn number(bytes: &[u8], dtype: Dtype, big_endian: bool) -> Option<Number> {

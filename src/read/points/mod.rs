@@ -13,8 +13,8 @@ mod text;
 
 pub use numbers::DecimalMark;
 
+use crate::error::{Error, Result};
 use crate::fit::{Points, Width};
-use crate::{Error, Result};
 use std::path::Path;
 
 /// How [`Points::read`] takes points from a file.

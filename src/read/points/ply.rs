@@ -3,7 +3,7 @@
 use super::columns::{Column, choose};
 use super::{Parsed, PointFileOptions, binary, quoted};
 use crate::fit::{Grid, Rounded};
-use crate::{Dtype, Number};
+use crate::scan::{Dtype, Number};
 
 const CUT_OFF: &str = "is cut off: its data end early";
 

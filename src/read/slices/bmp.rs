@@ -2,10 +2,10 @@
 
 use super::palette::Palette;
 use super::{Form, Picture, unpack_row};
+use crate::error::Result;
 use crate::read::binary::Binary;
 use crate::read::file::DataFile;
-use crate::volume::grey::Buffer;
-use crate::{Dtype, Result};
+use crate::scan::{Buffer, Dtype};
 use std::ops::Range;
 
 pub(super) struct Bmp {

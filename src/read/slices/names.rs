@@ -1,6 +1,6 @@
 //! Which files of a folder are the slices, and in which order.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,7 @@
 //! The palettes of PNG and BMP. Their writers renumber greys from file to file, so a grey palette
 //! gives its greys. One with colours marks labels, and gives its indices.
 
-use crate::Result;
+use crate::error::Result;
 use crate::read::file::DataFile;
 
 pub(super) struct Palette(pub Vec<[u8; 3]>);

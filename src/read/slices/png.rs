@@ -2,10 +2,10 @@
 
 use super::palette::Palette;
 use super::{Form, Picture, unpack_row};
+use crate::error::{Error, Result};
 use crate::read::file::{DataFile, Reader};
 use crate::read::values::to_native;
-use crate::volume::grey::Buffer;
-use crate::{Dtype, Error, Result};
+use crate::scan::{Buffer, Dtype};
 use png::{ColorType, DecodingError};
 use std::io::BufReader;
 use std::ops::Range;

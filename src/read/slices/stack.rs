@@ -1,9 +1,9 @@
 //! Pictures of one size and type as a source of voxels.
 
+use crate::error::{Error, Result};
 use crate::read::file::{DataFile, checked_shape};
 use crate::read::values::copy_values;
-use crate::volume::grey::{Buffer, Grain, Input, Region, Source};
-use crate::{Dtype, Error, Result};
+use crate::scan::{Buffer, Dtype, Grain, Input, Source, VoxelBox};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -128,7 +128,7 @@ impl Source for Stack {
         self.grain
     }
 
-    fn read(&self, Region([xs, ys, zs]): &Region, out: &mut [u8]) -> Result<()> {
+    fn read(&self, VoxelBox([xs, ys, zs]): &VoxelBox, out: &mut [u8]) -> Result<()> {
         let mut parts = self.slices[zs.clone()].iter().zip(out.chunks_mut(out.len() / zs.len()));
         parts.try_for_each(|(slice, out)| slice.read([xs.clone(), ys.clone()], out))
     }

@@ -2,7 +2,7 @@
 
 use super::round_trips::{FAMILIES, all_cases};
 use super::{Case, values};
-use crate::volume::grey::Region;
+use crate::scan::VoxelBox;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use std::alloc::{GlobalAlloc, Layout, System};
@@ -48,7 +48,7 @@ fn read_damaged(case: &Case, folder: &Path, name: &str, content: &[u8]) -> Optio
         let input = case.open(folder)?;
         input.frame(&case.options)?;
         // Some encodings can hold a large volume in a few bytes.
-        let small = Region::whole(input.source.shape()).voxels() <= 1 << 18;
+        let small = VoxelBox::whole(input.source.shape()).voxels() <= 1 << 18;
         if small { values(&input) } else { Ok(Vec::new()) }
     }));
     let file = || format!("{name} of {}: \"{}\"", case.path, content.escape_ascii());

@@ -8,8 +8,9 @@ mod round_trips;
 mod samples;
 mod writers;
 
-use crate::volume::grey::{Buffer, Input, Region, Sample, with_sample};
-use crate::{ReadOptions, Result, read};
+use crate::error::Result;
+use crate::read;
+use crate::scan::{Buffer, Input, ReadOptions, Sample, VoxelBox, with_sample};
 use std::path::Path;
 
 /// Every sample file holds a volume of this shape.
@@ -100,7 +101,7 @@ impl Case {
 }
 
 /// The values of `region`, x fastest.
-fn values_in(input: &Input, region: &Region) -> Result<Vec<f64>> {
+fn values_in(input: &Input, region: &VoxelBox) -> Result<Vec<f64>> {
     let (dtype, mut buffer) = (input.source.dtype(), Buffer::default());
     let bytes = buffer.bytes(region.voxels() * dtype.size())?;
     input.source.read(region, bytes)?;
@@ -110,7 +111,7 @@ fn values_in(input: &Input, region: &Region) -> Result<Vec<f64>> {
 }
 
 fn values(input: &Input) -> Result<Vec<f64>> {
-    let values = values_in(input, &Region::whole(input.source.shape()))?;
+    let values = values_in(input, &VoxelBox::whole(input.source.shape()))?;
     input.source.verify()?;
     Ok(values)
 }

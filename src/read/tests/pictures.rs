@@ -124,7 +124,7 @@ pub(super) fn tiff_stacks() -> Vec<Case> {
     volume().chunks(35).for_each(|slice| {
         encoder.write_image::<tiff::encoder::colortype::Gray8>(7, 5, slice).unwrap()
     });
-    let channel = |options: &mut crate::ReadOptions| options.channel = Some(1);
+    let channel = |options: &mut crate::scan::ReadOptions| options.channel = Some(1);
     vec![
         Case::file("crate.tif", encoded.into_inner()),
         Case::file(

@@ -1,8 +1,8 @@
 //! Other people's files, against what each format's usual reader finds in them.
 
 use super::values;
-use crate::volume::grey::Input;
-use crate::{ReadOptions, read};
+use crate::read;
+use crate::scan::{Input, ReadOptions};
 use serde_json::Value;
 use std::path::Path;
 

@@ -1,6 +1,6 @@
 use super::{Case, SHAPE, pictures, samples, values_in};
-use crate::volume::grey::Region;
-use crate::{Threshold, read};
+use crate::read;
+use crate::scan::{Threshold, VoxelBox};
 
 /// The valid files of some related parsers.
 pub(super) type Family = (&'static str, fn() -> Vec<Case>);
@@ -40,7 +40,7 @@ fn every_format_gives_the_same_values_in_every_box() {
             };
             let expected = Vec::from_iter((0..105).filter(within).map(|at| case.expected[at]));
             assert_eq!(
-                values_in(&input, &Region(ranges.clone())).unwrap(),
+                values_in(&input, &VoxelBox(ranges.clone())).unwrap(),
                 expected,
                 "{}",
                 case.path

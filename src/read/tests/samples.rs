@@ -2,7 +2,7 @@
 
 use super::writers::*;
 use super::{Case, volume};
-use crate::Dtype;
+use crate::scan::Dtype;
 
 pub(super) const NRRD: &str = "NRRD0004\ntype: uchar\ndimension: 3\nsizes: 7 5 3\n";
 pub(super) const META: &str =

@@ -2,10 +2,11 @@
 
 use super::directory::{Chain, Directory};
 use super::page::{Chunks, Page};
+use crate::error::Result;
 use crate::read::axes::{Layout, Role};
 use crate::read::file::DataFile;
 use crate::read::slices::Slice;
-use crate::{ReadOptions, Result};
+use crate::scan::ReadOptions;
 use std::path::Path;
 use std::sync::Arc;
 use tiff::tags::Tag;

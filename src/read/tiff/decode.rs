@@ -2,11 +2,11 @@
 
 use super::codec::Codec;
 use super::page::{Chunks, Page, Predictor};
+use crate::error::{Error, Result};
 use crate::read::file::DataFile;
 use crate::read::slices::{Form, Picture, unpack_row};
 use crate::read::values::{copy_values, to_native};
-use crate::volume::grey::Buffer;
-use crate::{Dtype, Error, Result};
+use crate::scan::{Buffer, Dtype};
 use std::ops::Range;
 use tiff::decoder::Decoder;
 

@@ -1,6 +1,6 @@
 //! The chain of image file directories, and the values of their tags.
 
-use crate::Result;
+use crate::error::Result;
 use crate::read::binary::Binary;
 use crate::read::file::DataFile;
 use crate::read::header;

@@ -2,11 +2,12 @@
 
 use super::arrangement::{Axes, count};
 use super::directory::Directory;
+use crate::error::Result;
 use crate::read::axes::Role;
 use crate::read::calibration::{Calibration, unit_symbol};
 use crate::read::file::DataFile;
 use crate::read::header::Fields;
-use crate::{ReadOptions, Result};
+use crate::scan::ReadOptions;
 use tiff::tags::Tag;
 
 /// Resolutions that programs write for screens and printers, in dots per inch.

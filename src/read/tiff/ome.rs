@@ -1,7 +1,7 @@
 //! The OME-XML description of an OME-TIFF file.
 
 use super::arrangement::{Axes, MAX_PAGES, Pages, count};
-use crate::Result;
+use crate::error::Result;
 use crate::read::axes::Role;
 use crate::read::calibration::Calibration;
 use crate::read::file::DataFile;

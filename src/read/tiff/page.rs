@@ -2,9 +2,10 @@
 
 use super::codec::Codec;
 use super::directory::{Directory, Entry};
+use crate::error::Result;
 use crate::read::file::DataFile;
 use crate::read::slices::Form;
-use crate::{Dtype, Result};
+use crate::scan::Dtype;
 use tiff::tags::Tag;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,8 +1,9 @@
 //! One volume of a Zarr array, read a row of chunks at a time.
 
+use crate::error::{Error, Result};
+use crate::memory;
 use crate::read::axes::padded;
-use crate::volume::grey::{Grain, Region, Source, cut};
-use crate::{Dtype, Error, Result, memory};
+use crate::scan::{Dtype, Grain, Source, VoxelBox, cut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use zarrs::array::{Array, ArrayBytes, ArrayShardedExt, ArraySubset};
@@ -59,7 +60,7 @@ impl Chunks {
         Ok(Self { folder: folder.to_owned(), array, shape, dtype, space, corner, chunk })
     }
 
-    fn subset(&self, region: &Region) -> ArraySubset {
+    fn subset(&self, region: &VoxelBox) -> ArraySubset {
         let mut ranges: Vec<_> = self.corner.iter().map(|&index| index..index + 1).collect();
         for (&axis, range) in self.space.iter().zip(&region.0) {
             ranges[axis] = range.start as u64..range.end as u64;
@@ -81,11 +82,11 @@ impl Source for Chunks {
         Grain { rows: self.chunk[1], slices: self.chunk[2], in_order: false }
     }
 
-    fn read(&self, region @ Region([xs, ys, zs]): &Region, out: &mut [u8]) -> Result<()> {
+    fn read(&self, region @ VoxelBox([xs, ys, zs]): &VoxelBox, out: &mut [u8]) -> Result<()> {
         let size = self.dtype.size();
         let together = (REQUEST_BYTES / (region.voxels() / xs.len() * self.chunk[0] * size)).max(1);
         for columns in cut(xs.clone(), together * self.chunk[0]) {
-            let subset = self.subset(&Region([columns.clone(), ys.clone(), zs.clone()]));
+            let subset = self.subset(&VoxelBox([columns.clone(), ys.clone(), zs.clone()]));
             let values = self.array.retrieve_array_subset::<ArrayBytes>(&subset);
             let values =
                 values.map_err(|error| blame(&self.folder, format!("in {subset}: {error}")))?;
@@ -101,7 +102,7 @@ impl Source for Chunks {
 
     /// Writers leave out chunks of the fill value, so a store that was copied in part looks valid.
     fn verify(&self) -> Result<Option<String>> {
-        let chunks = self.array.chunks_in_array_subset(&self.subset(&Region::whole(self.shape)));
+        let chunks = self.array.chunks_in_array_subset(&self.subset(&VoxelBox::whole(self.shape)));
         let Some(chunks) = chunks.ok().flatten().filter(|chunks| chunks.num_elements() <= 1 << 20)
         else {
             return Ok(None);

@@ -26,6 +26,14 @@ pub enum MeshFormat {
     Vtp,
 }
 
+impl crate::named::Named for MeshFormat {
+    const VALUES: &[Self] = Self::ALL;
+
+    fn name(self) -> &'static str {
+        self.extension()
+    }
+}
+
 impl MeshFormat {
     /// Every format.
     pub const ALL: &'static [Self] = &[Self::Ply, Self::Obj, Self::Stl, Self::Vtp];

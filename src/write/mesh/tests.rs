@@ -1,7 +1,8 @@
 use super::*;
 use crate::mesh::tests::solids::Solid;
+use crate::phantom::{Phantom, Shape};
+use crate::pipeline::{Options, Volume, analyze};
 use crate::volume::Frame;
-use crate::{Options, Phantom, Shape, Volume, analyze};
 
 fn wall(origin: f64) -> Mesh {
     let frame = Frame { origin: [origin; 3], spacing: [0.01, 0.02, 0.03], ..Frame::default() };

@@ -12,8 +12,8 @@ mod finish;
 mod lanes;
 mod node;
 
-use crate::Progress;
 use crate::fit::Width;
+use crate::progress::Progress;
 use chart::Chart;
 use node::{Node, Stack};
 

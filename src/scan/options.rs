@@ -1,0 +1,106 @@
+//! How a file or an array becomes inside and outside voxels.
+
+use super::{Dtype, Threshold, VoxelBox};
+use crate::error::{Error, Result};
+use crate::named::Named;
+use std::ops::Range;
+
+const MAX_SIGMA: f64 = 32.0;
+
+/// The values of `--endian`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ByteOrder {
+    #[default]
+    Little,
+    Big,
+}
+
+impl Named for ByteOrder {
+    const VALUES: &[Self] = &[Self::Little, Self::Big];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Little => "little",
+            Self::Big => "big",
+        }
+    }
+}
+
+/// How to read a volume, and which of its voxels are inside. Triples are (x, y, z).
+///
+/// The steps are: crop, smooth, threshold, invert, drop specks, fill pores.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Which values are inside.
+    pub threshold: Threshold,
+    /// Swap inside and outside. NaN stays outside.
+    pub invert: bool,
+    /// The size of a voxel, in place of the file's.
+    pub spacing: Option<[f64; 3]>,
+    /// The name of the spacing's unit, in place of the file's. Nothing is converted.
+    pub unit: Option<String>,
+    /// The size of a raw file in voxels.
+    pub shape: Option<[usize; 3]>,
+    /// The voxel type of a raw file.
+    pub dtype: Option<Dtype>,
+    /// Whether a raw file stores the most significant byte first.
+    pub big_endian: bool,
+    /// How many bytes of a raw file come before the voxels.
+    pub offset: u64,
+    /// Which of several channels to read, from 0.
+    pub channel: Option<usize>,
+    /// Which of several time points to read, from 0.
+    pub time: Option<usize>,
+    /// Which resolution of an OME-Zarr image to read; 0 is the finest.
+    pub level: usize,
+    /// The voxels to keep. They stay where they were in space. An end of `usize::MAX` is the volume's.
+    pub crop: Option<[Range<usize>; 3]>,
+    /// The standard deviation, in voxels, of a Gaussian blur before the threshold; 0 for none.
+    pub smooth: f64,
+    /// Drop pieces of the inside that have fewer voxels than this.
+    pub min_speck: u64,
+    /// Fill pieces of the outside that have fewer voxels than this.
+    pub min_pore: u64,
+}
+
+impl ReadOptions {
+    /// Refuses what makes no sense for any volume.
+    pub(crate) fn validate(&self) -> Result<()> {
+        let require = |holds: bool, rule: &str| {
+            if holds { Ok(()) } else { Err(Error::Invalid(rule.to_owned())) }
+        };
+        if let Threshold::Above(value) | Threshold::Label(value) = self.threshold {
+            require(value.to_f64().is_finite(), "a threshold or label must be a finite number")?;
+        }
+        let sound = |step: &f64| Self::SPACINGS.contains(step);
+        require(self.spacing.iter().flatten().all(sound), "spacing must be from 1e-12 to 1e12")?;
+        let plain = |unit: &String| !unit.trim().is_empty() && !unit.contains(char::is_control);
+        require(self.unit.iter().all(plain), "a unit must be a name, such as mm")?;
+        require(!self.shape.is_some_and(|shape| shape.contains(&0)), "a shape must be positive")?;
+        let filled = !self.crop.iter().flatten().any(Range::is_empty);
+        require(filled, "each range of a crop must end after its start")?;
+        let rule = format!("smoothing must be from 0 to {MAX_SIGMA} voxels");
+        require((0.0..=MAX_SIGMA).contains(&self.smooth), &rule)
+    }
+
+    /// The voxel sizes whose areas and volumes still fit the `f32` of the exports.
+    pub(crate) const SPACINGS: std::ops::RangeInclusive<f64> = 1e-12..=1e12;
+
+    /// The part of a volume of `shape` that the crop keeps.
+    pub(crate) fn region(&self, shape: [usize; 3]) -> Result<VoxelBox> {
+        let Some(mut ranges) = self.crop.clone() else { return Ok(VoxelBox::whole(shape)) };
+        for ((range, side), axis) in ranges.iter_mut().zip(shape).zip(['x', 'y', 'z']) {
+            if range.end == usize::MAX {
+                range.end = side;
+            }
+            if range.start >= side || range.end > side {
+                let Range { start, end } = range;
+                return Err(Error::Invalid(format!(
+                    "the crop {start}:{end} reaches past the {side} voxels along {axis}"
+                )));
+            }
+        }
+        Ok(VoxelBox(ranges))
+    }
+}

@@ -1,0 +1,120 @@
+//! Which values are inside, as asked and as decided.
+
+use super::{Number, Sample, kernels};
+use crate::error::Error;
+use std::fmt;
+use std::str::FromStr;
+
+/// Which values are inside. It parses from `auto` or a number.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Threshold {
+    /// The higher of two values, or those above Otsu's threshold if there are more.
+    /// A volume of one value is empty if that is zero, and full otherwise.
+    #[default]
+    Auto,
+    /// Those greater than this.
+    Above(Number),
+    /// Those equal to this.
+    Label(Number),
+}
+
+impl FromStr for Threshold {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        let neither = |_| Error::Invalid(format!("{text:?} is neither `auto` nor a number"));
+        text.parse().map(Self::Above).map_err(neither)
+    }
+}
+
+/// How a [`Choice`] came about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum ThresholdMethod {
+    Given,
+    Label,
+    Constant,
+    TwoValues,
+    Otsu,
+}
+
+/// The rule that was applied: inside is above `value`, or equal to it for a label.
+/// It prints as a phrase such as `value > 97 (Otsu)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Choice {
+    pub value: Number,
+    pub method: ThresholdMethod,
+    pub inverted: bool,
+}
+
+impl Choice {
+    /// The rule, unless it depends on the data.
+    pub(super) fn given(threshold: Threshold, inverted: bool) -> Option<Self> {
+        match threshold {
+            Threshold::Auto => None,
+            Threshold::Above(value) => {
+                Some(Self { value, method: ThresholdMethod::Given, inverted })
+            }
+            Threshold::Label(value) => {
+                Some(Self { value, method: ThresholdMethod::Label, inverted })
+            }
+        }
+    }
+
+    /// The option that repeats this choice.
+    #[cfg(any(test, feature = "python"))]
+    pub(crate) fn fixed(&self) -> Threshold {
+        match self.method {
+            ThresholdMethod::Label => Threshold::Label(self.value),
+            _ => Threshold::Above(self.value),
+        }
+    }
+
+    /// The method's name in JSON.
+    pub(crate) fn method_name(&self) -> &'static str {
+        match self.method {
+            ThresholdMethod::Given => "given",
+            ThresholdMethod::Label => "label",
+            ThresholdMethod::Constant => "constant",
+            ThresholdMethod::TwoValues => "two_values",
+            ThresholdMethod::Otsu => "otsu",
+        }
+    }
+
+    pub(super) fn holds(&self, value: Number) -> bool {
+        let label = self.method == ThresholdMethod::Label;
+        self.inverted != if label { value == self.value } else { value > self.value }
+    }
+
+    /// Sets `bits` to which of `values`, in rows of `width`, are inside.
+    pub(super) fn apply<T: Sample>(&self, values: &[T], width: usize, bits: &mut [u64]) {
+        let range = match self.method {
+            ThresholdMethod::Label => T::exactly(self.value).map(|label| [label, label]),
+            _ => T::least_above(self.value).map(|least| [least, T::HIGHEST]),
+        };
+        // Inverting flips every number, which leaves NaN outside.
+        let numbers = self.inverted.then_some([T::LOWEST, T::HIGHEST]);
+        bits.fill(0);
+        for range in range.into_iter().chain(numbers) {
+            kernels::flip_within(values, width, range, bits);
+        }
+    }
+}
+
+impl fmt::Display for Choice {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let signs = if self.method == ThresholdMethod::Label { ['=', '≠'] } else { ['>', '≤'] };
+        let why = match self.method {
+            ThresholdMethod::Given | ThresholdMethod::Label => "",
+            ThresholdMethod::Constant => " (the volume is constant)",
+            ThresholdMethod::TwoValues => " (the volume has two values)",
+            ThresholdMethod::Otsu => " (Otsu)",
+        };
+        write!(formatter, "value {} {}{why}", signs[usize::from(self.inverted)], self.value)
+    }
+}

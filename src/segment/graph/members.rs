@@ -1,0 +1,101 @@
+//! The surfels of each region.
+
+use super::starts_of;
+use crate::error::Result;
+use crate::index::{IdRange, TiSlice};
+use crate::memory::zeroed;
+use crate::parallel;
+use crate::segment::RegionId;
+use crate::surface::{Surface, SurfelId};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// Where the surfels of one region in one tile stand in the list.
+#[derive(Clone, Copy)]
+struct TileShare {
+    region: RegionId,
+    start: u32,
+    len: u32,
+}
+
+/// Lists the surfels of each region in rising order, so that those of one voxel stand together.
+pub(crate) struct RegionMembers {
+    /// Sorted by region within each tile, which every tile can do by itself.
+    surfels: Vec<SurfelId>,
+    shares: Vec<TileShare>,
+    /// Where each region's shares start, then the total.
+    starts: Vec<u32>,
+}
+
+impl RegionMembers {
+    pub(crate) fn new(
+        surface: &Surface,
+        labels: &TiSlice<SurfelId, RegionId>,
+        regions: usize,
+    ) -> Result<Self> {
+        let mut surfels = zeroed(surface.len())?;
+        let tiles = surface.split_by_tile(&mut surfels).into_iter().enumerate();
+        let shares = parallel::map(tiles, |(tile, sorted)| {
+            let ids = surface.tile_range(tile);
+            sort_tile(ids, ids.of(labels), sorted)
+        });
+        let shares = shares.into_iter().flatten().filter(|share| share.region != RegionId::NONE);
+        Ok(Self::of_shares(surfels, shares.collect(), regions))
+    }
+
+    fn of_shares(surfels: Vec<SurfelId>, mut shares: Vec<TileShare>, regions: usize) -> Self {
+        shares.par_sort_unstable_by_key(|share| (share.region, share.start));
+        let starts = starts_of(shares.iter().map(|share| share.region), regions);
+        Self { surfels, shares, starts }
+    }
+
+    /// The same, with region `r` called `new_ids[r]`.
+    pub(crate) fn renumbered(mut self, new_ids: &TiSlice<RegionId, RegionId>) -> Self {
+        self.shares.iter_mut().for_each(|share| share.region = new_ids[share.region]);
+        Self::of_shares(self.surfels, self.shares, new_ids.len())
+    }
+
+    fn shares(&self, region: RegionId) -> &[TileShare] {
+        &self.shares[self.starts[region.index()] as usize..self.starts[region.index() + 1] as usize]
+    }
+
+    pub(crate) fn size(&self, region: RegionId) -> usize {
+        self.shares(region).iter().map(|share| share.len as usize).sum()
+    }
+
+    pub(crate) fn of(&self, region: RegionId) -> impl Iterator<Item = SurfelId> + Clone {
+        let slice = |share: &TileShare| &self.surfels[share.start as usize..][..share.len as usize];
+        self.shares(region).iter().flat_map(slice).copied()
+    }
+}
+
+/// A counting sort of one tile's surfels by their labels, into `sorted`.
+fn sort_tile(
+    ids: IdRange<SurfelId>,
+    labels: &[RegionId],
+    sorted: &mut [SurfelId],
+) -> Vec<TileShare> {
+    let mut shares: Vec<TileShare> = Vec::new();
+    let mut known = FxHashMap::default();
+    let mut places = Vec::with_capacity(labels.len());
+    for &region in labels {
+        let place = *known.entry(region).or_insert_with(|| {
+            shares.push(TileShare { region, start: 0, len: 0 });
+            shares.len() as u32 - 1
+        });
+        shares[place as usize].len += 1;
+        places.push(place);
+    }
+    let mut next = Vec::with_capacity(shares.len());
+    let mut start = 0;
+    for share in &mut shares {
+        next.push(start);
+        share.start = ids.at(start as usize).0;
+        start += share.len;
+    }
+    for (id, &place) in ids.iter().zip(&places) {
+        sorted[next[place as usize] as usize] = id;
+        next[place as usize] += 1;
+    }
+    shares
+}

@@ -1,0 +1,58 @@
+//! Surfels as heights over a plane.
+
+use crate::lattice::vector::{cross, dot, scale, sub, unit};
+use crate::surface::Surfel;
+
+/// A surfel's centre in a tangent frame, and half the rise from its inside to its outside voxel.
+#[derive(Clone, Copy)]
+pub(super) struct HeightSample {
+    pub u: f32,
+    pub v: f32,
+    pub height: f32,
+    pub half_rise: f32,
+}
+
+impl HeightSample {
+    /// How far the voxels are from being `margin` clear of the plane, on their own sides:
+    /// positive when the plane is too low.
+    #[inline]
+    pub(super) fn signed_excess(&self, margin: f32) -> f32 {
+        let gap = (self.half_rise - margin).max(0.0);
+        self.height - self.height.max(-gap).min(gap)
+    }
+}
+
+/// Two tangents and a normal at a point.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TangentFrame {
+    pub origin: [f64; 3],
+    pub axes: [[f32; 3]; 3],
+}
+
+impl TangentFrame {
+    pub(super) fn new(origin: [f64; 3], normal: [f64; 3]) -> Self {
+        // Any axis that is well away from the normal will do.
+        let aside = if normal[0].abs() < 0.7 { [1.0, 0.0, 0.0] } else { [0.0, 1.0, 0.0] };
+        let u = unit(cross(normal, aside)).unwrap_or([0.0, 0.0, 1.0]);
+        Self { origin, axes: [u, cross(normal, u), normal].map(|axis| axis.map(|c| c as f32)) }
+    }
+
+    pub(super) fn normal(&self) -> [f64; 3] {
+        self.axes[2].map(f64::from)
+    }
+
+    #[inline]
+    pub(super) fn sample(&self, surfel: Surfel) -> HeightSample {
+        let point = sub(surfel.centre(), self.origin).map(|c| c as f32);
+        let [u, v, height] = self.axes.map(|axis| dot(axis, point));
+        let rise = dot(self.axes[2], surfel.direction().vector().map(|c| c as f32));
+        HeightSample { u, v, height, half_rise: rise / 2.0 }
+    }
+
+    /// The normal, not of unit length, where the height has these slopes.
+    #[inline]
+    pub(super) fn tilted(&self, slopes: [f64; 2]) -> [f64; 3] {
+        let [u, v, normal] = self.axes.map(|axis| axis.map(f64::from));
+        sub(sub(normal, scale(u, slopes[0])), scale(v, slopes[1]))
+    }
+}
