@@ -1,8 +1,9 @@
-//! Exact normals, areas, flat walls and meshes for the surfaces of voxel volumes.
+//! Normals, areas, flat walls and meshes for the surfaces of voxel volumes.
 //!
 //! [`analyze`] takes a [`Volume`], from a file or an array, and finds the normal of every surfel
-//! (a face between an inside and an outside voxel), the planar regions, and for each region a plane
-//! that is proved to hold the most voxels. Triples are (x, y, z), and arrays are indexed `[z, y, x]`.
+//! (a face between an inside and an outside voxel), the planar regions, and for each region a digital
+//! plane that is proved to hold the most voxels. Normals and areas are estimates.
+//! Triples are (x, y, z), and arrays are indexed `[z, y, x]`.
 //!
 //! ```
 //! use voxplane::{Options, Phantom, Shape, Volume, analyze};

@@ -13,7 +13,7 @@ use console::{Console, GeneralArguments};
 use std::ffi::OsString;
 use std::io::Write;
 
-/// Exact normals, areas, flat walls and meshes for the surfaces of voxel volumes.
+/// Normals, areas, flat walls and meshes for the surfaces of voxel volumes.
 #[derive(Parser)]
 #[command(name = "voxplane", version)]
 struct Arguments {

@@ -1,4 +1,4 @@
-//! The exact plane, the width and the area of one region.
+//! The consensus plane, the width and the area of one region.
 
 use super::RegionRow;
 use super::fabric::projected_areas;

@@ -6,7 +6,7 @@ use crate::lattice::Direction;
 use crate::lattice::vector::add;
 use crate::memory::zeroed;
 use crate::parallel;
-use crate::volume::{BitVolume, TILE};
+use crate::volume::{BitVolume, Domain, TILE};
 
 /// The face across the edge of `face` that lies towards `side`.
 pub(super) fn across(volume: &BitVolume, face: Surfel, side: Direction) -> Surfel {
@@ -90,7 +90,8 @@ impl VoxelTable {
     }
 }
 
-pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]>> {
+pub(super) fn link(domain: Domain, surface: &Surface) -> Result<Vec<[u32; 4]>> {
+    let volume = domain.inside();
     let mut neighbours = zeroed::<[u32; 4]>(surface.faces.len())?;
     let mut of_surfels = split_at_starts(&mut neighbours, &surface.starts);
     let of_caps = of_surfels.split_off(surface.tiling.len());
@@ -119,9 +120,11 @@ pub(super) fn link(volume: &BitVolume, surface: &Surface) -> Result<Vec<[u32; 4]
                 }
             })
         };
+        // The table holds no caps, and a mask may put them anywhere.
+        let is_uncut = domain.mask().is_none() || of_caps.is_empty();
         for (&surfel, links) in surfels.iter().zip(of_surfels) {
             let voxel = surfel.voxel();
-            *links = if (0..3).all(|k| low[k] < voxel[k] && voxel[k] + 1 < high[k]) {
+            *links = if is_uncut && (0..3).all(|k| low[k] < voxel[k] && voxel[k] + 1 < high[k]) {
                 table.neighbours(surfel).map(|number| first + number)
             } else {
                 search(surfel)

@@ -32,19 +32,26 @@ fn for_each_row(domain: Domain, tile: Tile, mut visit: impl FnMut([usize; 3], Ma
                 continue;
             }
             let at_border = [first, last, y == 0, y + 1 == height, z == 0, z + 1 == depth];
-            let read = |side: usize, at: usize| if at_border[side] { 0 } else { words[at] };
-            let beside = [
-                row << 1 | read(0, at.wrapping_sub(1)) >> 63,
-                row >> 1 | read(1, at + 1) << 63,
-                read(2, at.wrapping_sub(row_words)),
-                read(3, at + row_words),
-                read(4, at.wrapping_sub(slice_words)),
-                read(5, at + slice_words),
-            ];
+            // For each direction, which voxels have a neighbour that way whose bit differs from `flip`.
+            let beside = |words: &[u64], flip: u64| -> Masks {
+                let read =
+                    |side: usize, at: usize| if at_border[side] { 0 } else { words[at] ^ flip };
+                [
+                    (words[at] ^ flip) << 1 | read(0, at.wrapping_sub(1)) >> 63,
+                    (words[at] ^ flip) >> 1 | read(1, at + 1) << 63,
+                    read(2, at.wrapping_sub(row_words)),
+                    read(3, at + row_words),
+                    read(4, at.wrapping_sub(slice_words)),
+                    read(5, at + slice_words),
+                ]
+            };
+            let masked = domain.mask().map_or([0; 6], |mask| beside(mask.words(), u64::MAX));
             let on_border = [1, 1 << ((width - 1) % 64), !0, !0, !0, !0];
             let caps: Masks = std::array::from_fn(|side| {
-                if at_border[side] { row & on_border[side] & open[side] } else { 0 }
+                let border = if at_border[side] { on_border[side] } else { 0 };
+                row & (border & open[side] | !border & masked[side])
             });
+            let beside = beside(words, 0);
             let surfels = std::array::from_fn(|side| row & !beside[side] & !caps[side]);
             visit([tile.start[0], y, z], surfels, caps);
         }

@@ -61,7 +61,7 @@ impl Surface {
             extract::fill_tile(domain, tile, surfels, caps);
         });
         let mut surface = Self { tiling, starts, faces, neighbours: Vec::new() };
-        surface.neighbours = adjacency::link(domain.inside(), &surface)?;
+        surface.neighbours = adjacency::link(domain, &surface)?;
         Ok(surface)
     }
 

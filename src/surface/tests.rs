@@ -1,7 +1,7 @@
 use super::*;
 use crate::lattice::Direction;
 use crate::lattice::vector::add;
-use crate::volume::{BitVolume, Border};
+use crate::volume::{BitVolume, Border, Occupancy};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -13,15 +13,14 @@ fn speckled(shape: [usize; 3], seed: u64, percent: u64) -> BitVolume {
     .unwrap()
 }
 
-fn faces_one_by_one(volume: &BitVolume, border: Border) -> Vec<Surfel> {
-    let [width, height, depth] = volume.shape().map(|side| side as i32);
+fn faces_one_by_one(domain: Domain) -> Vec<Surfel> {
+    let [width, height, depth] = domain.shape().map(|side| side as i32);
     let mut found = Vec::new();
     for cell in 0..width * height * depth {
         let voxel = [cell % width, cell / width % height, cell / (width * height)];
         for direction in Direction::ALL {
             let outer = add(voxel, direction.step());
-            let counts = border == Border::Closed || volume.contains(outer);
-            if volume.get(voxel) && !volume.get(outer) && counts {
+            if [domain.at(voxel), domain.at(outer)] == [Occupancy::Inside, Occupancy::Outside] {
                 found.push(Surfel::new(voxel, direction));
             }
         }
@@ -41,19 +40,23 @@ proptest! {
     #[test]
     fn surfels_and_links_equal_a_voxel_by_voxel_search(
         long in 1usize..140, a in 1usize..9, b in 1usize..9, turn in 0usize..3,
-        seed: u64, percent in 0u64..=100, closed: bool,
+        seed: u64, percent in 0u64..=100, closed: bool, masked: bool,
     ) {
         let mut shape = [long, a, b];
         shape.rotate_right(turn);
-        let volume = speckled(shape, seed, percent);
+        let (mut volume, mask) = (speckled(shape, seed, percent), masked.then(|| speckled(shape, !seed, 80)));
+        for (word, known) in volume.words_mut().iter_mut().zip(mask.iter().flat_map(BitVolume::words)) {
+            *word &= known;
+        }
         let border = if closed { Border::Closed } else { Border::Open };
-        let surface = Surface::extract(crate::volume::Domain::new(&volume, border)).unwrap();
-        prop_assert_eq!(sorted(&surface.surfels().raw), faces_one_by_one(&volume, border));
-        prop_assert_eq!(sorted(&surface.faces().raw), faces_one_by_one(&volume, Border::Closed));
+        let domain = Domain::new(&volume, border).masked(mask.as_ref());
+        let surface = Surface::extract(domain).unwrap();
+        prop_assert_eq!(sorted(&surface.surfels().raw), faces_one_by_one(domain));
+        prop_assert_eq!(sorted(&surface.faces().raw), faces_one_by_one(Domain::new(&volume, Border::Closed)));
 
         let mut streamed = Vec::new();
         for index in 0..surface.tiling().len() {
-            extract_tile(Domain::new(&volume, border), surface.tiling().tile(index), &mut streamed);
+            extract_tile(domain, surface.tiling().tile(index), &mut streamed);
             prop_assert_eq!(&streamed[..], surface.tile_range(index).of(surface.surfels()));
         }
         for (number, (&face, links)) in surface.faces().iter().zip(surface.neighbours()).enumerate() {

@@ -41,13 +41,27 @@ pub(crate) enum Occupancy {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Domain<'a> {
     inside: &'a BitVolume,
+    /// The voxels of the box that are known, among them all inside ones. `None` stands for all.
+    mask: Option<&'a BitVolume>,
     /// By [`Direction`]. A block of a larger volume is open towards the rest of it.
     borders: [Border; 6],
 }
 
 impl<'a> Domain<'a> {
     pub(crate) fn new(inside: &'a BitVolume, border: Border) -> Self {
-        Self { inside, borders: [border; 6] }
+        Self { inside, mask: None, borders: [border; 6] }
+    }
+
+    /// The same, but unknown wherever `mask` is clear. No inside voxel may be there.
+    #[allow(dead_code)]
+    pub(crate) fn masked(self, mask: Option<&'a BitVolume>) -> Self {
+        debug_assert!(mask.is_none_or(|mask| mask.shape() == self.shape()));
+        Self { mask, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn mask(&self) -> Option<&'a BitVolume> {
+        self.mask
     }
 
     /// The same, but unknown beyond each side for which `is_cut` holds.
@@ -78,7 +92,11 @@ impl<'a> Domain<'a> {
     #[inline]
     pub(crate) fn at(&self, voxel: [i32; 3]) -> Occupancy {
         if self.inside.contains(voxel) {
-            return if self.inside.get(voxel) { Occupancy::Inside } else { Occupancy::Outside };
+            return match self.mask {
+                _ if self.inside.get(voxel) => Occupancy::Inside,
+                Some(mask) if !mask.get(voxel) => Occupancy::Unknown,
+                _ => Occupancy::Outside,
+            };
         }
         let is_past_open_side = |axis: usize| {
             voxel[axis] as usize >= self.shape()[axis]
