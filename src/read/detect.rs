@@ -1,13 +1,11 @@
 //! Which reader a path needs: by the file's content, else by its name.
 
-use super::file::DataFile;
-use super::stream::Encoding;
-use super::{amira, header, metaimage, mrc, nifti, npy, nrrd, pgm, raw, slices, tiff, vol, zarr};
+use super::bytes::DataFile;
+use super::format::{FileStart, Open};
+use super::formats::{FILE_FORMATS, raw, slices, zarr};
 use crate::error::{Error, Result};
 use crate::scan::{Input, ReadOptions};
 use std::path::Path;
-
-type Reader = fn(&DataFile, &ReadOptions) -> Result<Input<'static>>;
 
 pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
     let input = if path.to_str().is_some_and(|text| text.contains("://")) && !path.exists() {
@@ -39,46 +37,22 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
     Ok(input)
 }
 
-fn reader(file: &DataFile, options: &ReadOptions) -> Result<Reader> {
+fn reader(file: &DataFile, options: &ReadOptions) -> Result<Open> {
     if file.len == 0 {
         return Err(file.error("is empty"));
     }
     if raw::is_described(file, options) {
         return Ok(raw::open);
     }
-    let start = file.head(4096)?;
-    let unpacked = match Encoding::of(file)?.head(file, 544) {
-        Err(error) if file.is_named(&["gz", "bz2"]) => return Err(error),
-        outcome => outcome.unwrap_or_default(),
-    };
-    let text = header::preview(&start).to_lowercase();
-    let first_word = text.split_whitespace().next().unwrap_or_default();
-    let has_field = |names: &[&str], sign: char| {
-        let fields = text.split(['\r', '\n']).filter_map(|line| line.split_once(sign));
-        fields.take(40).any(|field| names.contains(&field.0.trim()))
-    };
-    Ok(match &start[..] {
-        _ if tiff::has_magic(&start) => tiff::open,
-        [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => npy::open,
-        [0x89, b'P', b'N', b'G', ..] => slices::open_single,
-        [b'B', b'M', ..] if file.is_named(&["bmp"]) => slices::open_single,
-        _ if nifti::has_magic(&unpacked) => nifti::open,
-        _ if mrc::has_magic(&unpacked) => mrc::open,
-        _ if text.starts_with("nrrd000") => nrrd::open,
-        _ if ["# amiramesh", "# avizo"].iter().any(|title| text.starts_with(title)) => amira::open,
-        _ if has_field(&["objecttype", "ndims", "dimsize"], '=') => metaimage::open,
-        _ if has_field(&["x", "center-x"], ':') && text.contains("y:") => vol::open,
-        _ if pgm::is_text(first_word).is_some()
-            && (first_word.ends_with("3d") || file.is_named(&["pgm3d", "p3d"])) =>
-        {
-            pgm::open
-        }
-        _ => return by_name(file, &start),
-    })
+    let start = FileStart::read(file)?;
+    match FILE_FORMATS.iter().find(|format| (format.has_signature)(&start)) {
+        Some(format) => Ok(format.open),
+        None => by_name(file, &start.bytes),
+    }
 }
 
 /// For files whose content does not give them away.
-fn by_name(file: &DataFile, start: &[u8]) -> Result<Reader> {
+fn by_name(file: &DataFile, start: &[u8]) -> Result<Open> {
     let foreign = match start {
         [0x89, b'H', b'D', b'F', ..] => Some("HDF5"),
         [b'P', b'K', 3, 4, ..] => Some("a zip archive (unpack it)"),
@@ -87,21 +61,14 @@ fn by_name(file: &DataFile, start: &[u8]) -> Result<Reader> {
         _ if start.starts_with(b"version https://git-lfs") => Some("a Git LFS pointer"),
         _ => None,
     };
-    let headed = ["tif", "tiff", "png", "bmp", "npy", "nrrd", "nhdr", "mha", "mhd", "am", "pgm3d"];
+    let is_headed = FILE_FORMATS.iter().any(|format| file.is_named(format.endings));
     if let Some(format) = foreign {
         Err(file.error(format!("is {format}, which voxplane does not read")))
-    } else if file.is_named(&["nii", "hdr"]) {
-        Ok(nifti::open)
-    } else if file.is_named(&["img"]) && nifti::partner(&file.path, "hdr").is_some() {
-        Ok(|image, options| {
-            let header = nifti::partner(&image.path, "hdr").unwrap_or_default();
-            nifti::open(&DataFile::open(&header)?, options)
-        })
-    } else if file.is_named(&["mrc", "mrcs", "map", "ccp4", "rec", "st"]) {
-        Ok(mrc::open)
-    } else if file.is_named(&headed) && file.is_named(&["gz", "bz2"]) {
+    } else if let Some(open) = FILE_FORMATS.iter().find_map(|format| (format.by_name)(file)) {
+        Ok(open)
+    } else if is_headed && file.is_named(&["gz", "bz2"]) {
         Err(file.error("is compressed as a whole: unpack it"))
-    } else if file.is_named(&headed) {
+    } else if is_headed {
         Err(file.error("is corrupt or misnamed: it does not start as files of its extension do"))
     } else {
         Ok(raw::open)

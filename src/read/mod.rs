@@ -1,33 +1,18 @@
-//! Volumes and points from files, one module a format.
+//! Volumes and points from files.
+//!
+//! [`detect`] picks one of the [`formats`], each of which declares a [`format::Format`]. They are
+//! built from the plumbing in [`bytes`], [`header`], [`flat`] and [`picture`], which knows none of them.
 
-mod amira;
-mod axes;
-mod binary;
-mod calibration;
-mod converted;
+mod bytes;
 mod detect;
-mod file;
 mod flat;
-mod flat_source;
+mod format;
+mod formats;
 mod header;
-mod metaimage;
-mod mrc;
-mod nifti;
-mod npy;
-mod nrrd;
-mod pgm;
+mod picture;
 pub(crate) mod points;
-mod raw;
-mod series;
-mod slices;
-mod stream;
 #[cfg(test)]
 mod tests;
-mod tiff;
-mod values;
-mod vol;
-mod zarr;
-mod zlib;
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;

@@ -1,32 +1,29 @@
 //! One file a format, and the staging that keeps half-written output out of sight.
 
-mod folder;
 mod labels;
 mod mesh;
 mod normals;
 mod npy;
-mod pending;
 mod pieces;
 mod point_labels;
 pub(crate) mod points_vtp;
 mod polygons;
 mod record;
 mod stack;
+mod staging;
 mod svg;
 mod tables;
-mod tiff;
 pub(crate) mod vtk;
 
-pub(crate) use folder::PendingFolder;
 pub(crate) use labels::write_labels;
 pub use mesh::MeshFormat;
 pub(crate) use normals::{NormalsFormat, SurfelSource, write_normals};
-pub(crate) use pending::PendingFile;
 pub(crate) use pieces::through_io;
 pub(crate) use point_labels::{axis_name, point_labels, write_point_labels};
 pub(crate) use polygons::write_polygons;
 pub use record::SurfelRecord;
 pub(crate) use stack::{Stack, StackFormat};
+pub(crate) use staging::{PendingFile, PendingFolder};
 pub(crate) use svg::Drawing;
 pub(crate) use tables::{write_contacts, write_orientations, write_regions};
 

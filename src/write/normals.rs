@@ -66,7 +66,7 @@ pub(crate) fn write_normals(
         NormalsFormat::Ply => packed(ply_header(count)),
         NormalsFormat::Npy => packed(npy_header(count)),
         NormalsFormat::Vtp => {
-            let layout = points_vtp::Layout::start(&placed, count)?;
+            let layout = points_vtp::ArrayStarts::start(&placed, count)?;
             place(source, &sizes, |first, records| layout.put(&placed, first, records))
         }
         NormalsFormat::Csv => write_csv(file, source, sizes.len()),
@@ -94,14 +94,14 @@ fn place(
 }
 
 fn ply_header(count: u64) -> Vec<u8> {
-    let fields = SurfelRecord::FIELDS.map(|(name, [kind, _])| format!("property {kind} {name}\n"));
+    let fields = SurfelRecord::FIELDS.map(|(name, kind)| format!("property {} {name}\n", kind.ply));
     let fields = fields.concat();
     format!("ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{fields}end_header\n")
         .into()
 }
 
 fn npy_header(count: u64) -> Vec<u8> {
-    let fields = SurfelRecord::FIELDS.map(|(name, [_, kind])| format!("('{name}', '{kind}')"));
+    let fields = SurfelRecord::FIELDS.map(|(name, kind)| format!("('{name}', '{}')", kind.numpy));
     npy::header(&format!("[{}]", fields.join(", ")), &[count])
 }
 

@@ -1,7 +1,7 @@
 //! Lets many threads fill one file.
 
 use crate::error::{Error, Result};
-use crate::parallel::{self, for_each_in_turn};
+use crate::parallel::{self, for_each_in_turn, lock};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
@@ -16,7 +16,7 @@ impl<'a> Placed<'a> {
     }
 
     pub(crate) fn put(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        let mut file = self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut file = lock(&self.0);
         file.seek(SeekFrom::Start(offset))?;
         file.write_all(bytes)
     }

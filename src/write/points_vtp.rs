@@ -1,7 +1,7 @@
 //! Surfels as VTK XML points, one array a field.
 
-use super::SurfelRecord;
 use super::pieces::Placed;
+use super::{SurfelRecord, vtk};
 use std::io;
 use std::ops::Range;
 
@@ -16,11 +16,11 @@ const ARRAYS: [(&str, Range<usize>); 5] = [
 
 /// Where each array's values start in the file. The last two make every point a vertex cell,
 /// without which ParaView draws nothing.
-pub(super) struct Layout {
+pub(super) struct ArrayStarts {
     starts: [u64; 7],
 }
 
-impl Layout {
+impl ArrayStarts {
     /// Writes all but the values.
     pub(super) fn start(file: &Placed, count: u64) -> io::Result<Self> {
         let sizes: [u64; 7] = std::array::from_fn(|k| {
@@ -32,11 +32,13 @@ impl Layout {
         };
         let [points, fields @ ..]: [String; 5] = std::array::from_fn(|k| array(k, ARRAYS[k].0));
         let header = [
-            r#"<?xml version="1.0"?>"#,
-            r#"<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#,
+            &vtk::opening("PolyData"),
             &format!(r#"<PolyData><Piece NumberOfPoints="{count}" NumberOfVerts="{count}">"#),
             &format!("<Points>{points}</Points>"),
-            &format!(r#"<PointData Normals="normal" Scalars="region">{}</PointData>"#, fields.concat()),
+            &format!(
+                r#"<PointData Normals="normal" Scalars="region">{}</PointData>"#,
+                fields.concat()
+            ),
             &format!("<Verts>{}", array(5, r#"type="Int64" Name="connectivity""#)),
             &format!("{}</Verts>", array(6, r#"type="Int64" Name="offsets""#)),
             r#"</Piece></PolyData><AppendedData encoding="raw">"#,
@@ -78,10 +80,12 @@ pub(crate) fn index(files: &[String]) -> String {
     let pieces: Vec<String> =
         files.iter().map(|file| format!(r#"<Piece Source="{file}"/>"#)).collect();
     [
-        r#"<?xml version="1.0"?>"#,
-        r#"<VTKFile type="PPolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#,
+        &vtk::opening("PPolyData"),
         &format!(r#"<PPolyData GhostLevel="0"><PPoints>{points}</PPoints>"#),
-        &format!(r#"<PPointData Normals="normal" Scalars="region">{}</PPointData>"#, fields.concat()),
+        &format!(
+            r#"<PPointData Normals="normal" Scalars="region">{}</PPointData>"#,
+            fields.concat()
+        ),
         &pieces.join("\n"),
         "</PPolyData></VTKFile>\n",
     ]

@@ -18,13 +18,19 @@ pub struct SurfelRecord {
     pub status: Status,
 }
 
-/// The type of a stored field, by its names in PLY and NumPy.
-pub(super) const FLOAT: [&str; 2] = ["float", "<f4"];
-pub(super) const INT: [&str; 2] = ["int", "<i4"];
-pub(super) const BYTE: [&str; 2] = ["uchar", "|u1"];
+/// The type of a stored field, by its name in each format.
+#[derive(Clone, Copy)]
+pub(super) struct FieldType {
+    pub ply: &'static str,
+    pub numpy: &'static str,
+}
+
+const FLOAT: FieldType = FieldType { ply: "float", numpy: "<f4" };
+const INT: FieldType = FieldType { ply: "int", numpy: "<i4" };
+const BYTE: FieldType = FieldType { ply: "uchar", numpy: "|u1" };
 
 impl SurfelRecord {
-    pub(super) const FIELDS: [(&str, [&str; 2]); 11] = [
+    pub(super) const FIELDS: [(&str, FieldType); 11] = [
         ("x", FLOAT),
         ("y", FLOAT),
         ("z", FLOAT),

@@ -10,9 +10,9 @@ const REGION_COLUMNS: &str = "id,surfels,area,nx,ny,nz,cx,cy,cz,flat,points,inli
 
 /// Builds one line after another.
 #[derive(Default)]
-struct Lines(Vec<u8>);
+struct CsvLines(Vec<u8>);
 
-impl Lines {
+impl CsvLines {
     fn cell(&mut self, value: impl Display) -> &mut Self {
         // Writing to a vector cannot fail.
         let _ = write!(self.0, "{value},");
@@ -38,12 +38,12 @@ fn write_table<T: Sync>(
     out: &mut (impl Write + Send),
     columns: &str,
     rows: &[T],
-    print: impl Fn(&mut Lines, &T) + Sync,
+    print: impl Fn(&mut CsvLines, &T) + Sync,
 ) -> io::Result<()> {
     writeln!(out, "{columns}")?;
     let pieces: Vec<&[T]> = rows.chunks(512).collect();
     let encode = |piece: usize| {
-        let mut lines = Lines::default();
+        let mut lines = CsvLines::default();
         for row in pieces[piece] {
             print(&mut lines, row);
             lines.end();

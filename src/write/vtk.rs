@@ -2,6 +2,14 @@
 
 use std::io::{self, Write};
 
+/// The first two lines of a VTK XML file of this `kind`. Each appended array then follows its
+/// length in eight little-endian bytes.
+pub(crate) fn opening(kind: &str) -> String {
+    let file =
+        format!(r#"type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64""#);
+    format!("<?xml version=\"1.0\"?>\n<VTKFile {file}>")
+}
+
 /// A number type that VTK knows.
 pub(crate) trait Scalar: Copy {
     const NAME: &'static str;
@@ -79,11 +87,7 @@ impl PolyData<'_> {
         let sections =
             [("CellData", self.cell_data), ("Points", vec![self.points]), ("Polys", topology)];
 
-        writeln!(out, r#"<?xml version="1.0"?>"#)?;
-        writeln!(
-            out,
-            r#"<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
-        )?;
+        writeln!(out, "{}", opening("PolyData"))?;
         writeln!(out, "<PolyData>")?;
         writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfPolys="{cells}">"#)?;
         let mut offset = 0;

@@ -1,11 +1,11 @@
 //! Where a table starts in a text, and what its columns are.
 
 use super::columns::{Column, names_axis};
-use super::lines::{Delimiter, Line, SAMPLE};
+use super::lines::{Delimiter, SAMPLE, TextLine};
 use super::numbers::is_number;
 use super::quoted;
 
-pub(super) struct Layout<'a> {
+pub(super) struct TableLayout<'a> {
     pub delimiter: Delimiter,
     pub columns: Vec<Column<'a>>,
     /// The header's text, which joined files repeat.
@@ -13,13 +13,13 @@ pub(super) struct Layout<'a> {
     /// The number of the first line of data.
     pub first: usize,
     /// Lines of a few whole numbers above the data. They are counts, or else broken rows.
-    counts: Vec<(Line<'a>, Vec<usize>)>,
+    counts: Vec<(TextLine<'a>, Vec<usize>)>,
 }
 
-impl<'a> Layout<'a> {
-    pub(super) fn find(lines: impl Iterator<Item = Line<'a>> + Clone) -> Result<Self, String> {
+impl<'a> TableLayout<'a> {
+    pub(super) fn find(lines: impl Iterator<Item = TextLine<'a>> + Clone) -> Result<Self, String> {
         let delimiter = Delimiter::detect(lines.clone());
-        let split = |line: Line<'a>| {
+        let split = |line: TextLine<'a>| {
             let mut fields = Vec::new();
             delimiter.split(line.text, &mut fields);
             fields

@@ -29,7 +29,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
 
 /// A line that is not blank.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(super) struct TextLine<'a> {
     /// From 1.
     pub number: usize,
     /// Without a comment at its end, or without the sign that makes it a comment.
@@ -37,7 +37,7 @@ pub(super) struct Line<'a> {
     pub is_comment: bool,
 }
 
-pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+pub(super) fn lines(text: &str) -> impl Iterator<Item = TextLine<'_>> + Clone {
     let is_blank = |text: &str| text.chars().all(|c| c.is_whitespace() || ",;|\"`".contains(c));
     (1..).zip(text.lines()).filter(move |(_, text)| !is_blank(text)).map(|(number, text)| {
         let start = text.trim_start().trim_start_matches('"');
@@ -46,8 +46,8 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
             .iter()
             .any(|error| start.starts_with(error));
         match ["#", "//", "%"].iter().find_map(|sign| start.strip_prefix(sign)) {
-            Some(text) if !is_error => Line { number, text, is_comment: true },
-            _ => Line { number, text: without_comment(text), is_comment: false },
+            Some(text) if !is_error => TextLine { number, text, is_comment: true },
+            _ => TextLine { number, text: without_comment(text), is_comment: false },
         }
     })
 }
@@ -73,7 +73,7 @@ pub(super) struct Delimiter(pub char);
 
 impl Delimiter {
     /// The one that leaves the most fields as numbers. The comma loses a tie, as it may be a decimal mark.
-    pub(super) fn detect<'a>(lines: impl Iterator<Item = Line<'a>> + Clone) -> Self {
+    pub(super) fn detect<'a>(lines: impl Iterator<Item = TextLine<'a>> + Clone) -> Self {
         let mut fields = Vec::new();
         let mut score = |delimiter: Self| {
             let mut total = 0;

@@ -3,7 +3,7 @@
 use super::columns::{Column, choose};
 use super::{Parsed, PointFileOptions, binary, quoted};
 use crate::fit::Grid;
-use crate::read::npy;
+use crate::read::formats::npy;
 
 pub(super) fn parse(bytes: &[u8], options: &PointFileOptions) -> Parsed {
     let cut_off = || "is cut off: its data end early".to_owned();

@@ -1,7 +1,7 @@
 //! A table of points as people save it.
 
 use super::columns::choose;
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::lines::lines;
 use super::numbers::{DecimalMark, is_number, plain};
 use super::{Parsed, PointFileOptions, quoted};
@@ -11,7 +11,7 @@ use crate::fit::Grid;
 type Cell<'a> = (&'a str, usize);
 
 pub(super) fn parse(text: &str, options: &PointFileOptions) -> Parsed {
-    let layout = Layout::find(lines(text))?;
+    let layout = TableLayout::find(lines(text))?;
     let chosen = choose(&layout.columns, options)
         .map_err(|cause| format!("the table from line {} on {cause}", layout.first))?;
     let (mut fields, mut cells) = (Vec::new(), Vec::new());

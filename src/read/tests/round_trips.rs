@@ -3,9 +3,9 @@ use crate::read;
 use crate::scan::{Threshold, VoxelBox};
 
 /// The valid files of some related parsers.
-pub(super) type Family = (&'static str, fn() -> Vec<Case>);
+pub(super) type CaseFamily = (&'static str, fn() -> Vec<Case>);
 
-pub(super) const FAMILIES: [Family; 9] = [
+pub(super) const FAMILIES: [CaseFamily; 9] = [
     ("dgtal", samples::dgtal),
     ("numpy_and_raw", samples::numpy_and_raw),
     ("nrrd", samples::nrrd),

@@ -39,12 +39,12 @@ pub(super) fn as_text() -> Vec<u8> {
 }
 
 /// A header that is zero but for the numbers put in it.
-pub(super) struct Block {
+pub(super) struct HeaderBytes {
     pub bytes: Vec<u8>,
     big_endian: bool,
 }
 
-impl Block {
+impl HeaderBytes {
     pub(super) fn new(len: usize, big_endian: bool) -> Self {
         Self { bytes: vec![0; len], big_endian }
     }
@@ -64,22 +64,22 @@ impl Block {
 }
 
 /// For the sample volume in bytes, or in shorts if it is big-endian.
-pub(super) fn nifti1(big_endian: bool) -> Block {
-    (Block::new(352, big_endian).put(0, &[348]).put(40, &[4_i16, 7, 5, 3, 1]))
+pub(super) fn nifti1(big_endian: bool) -> HeaderBytes {
+    (HeaderBytes::new(352, big_endian).put(0, &[348]).put(40, &[4_i16, 7, 5, 3, 1]))
         .put(70, &[if big_endian { 4_i16 } else { 2 }])
         .put(76, &[1.0_f32, 0.1, 0.2, 0.3])
         .put(108, &[352.0, f32::NAN, f32::NAN])
         .put(344, b"n+1\0")
 }
 
-pub(super) fn nifti2() -> Block {
-    (Block::new(544, false).put(0, &[540]).put(4, b"n+2\0\r\n\x1a\n").put(12, &[2_i16]))
+pub(super) fn nifti2() -> HeaderBytes {
+    (HeaderBytes::new(544, false).put(0, &[540]).put(4, b"n+2\0\r\n\x1a\n").put(12, &[2_i16]))
         .put(16, &[3_i64, 7, 5, 3])
         .put(168, &[544_i64])
 }
 
-pub(super) fn mrc(mode: i32, big_endian: bool) -> Block {
-    (Block::new(1024, big_endian).put(0, &[7, 5, 3, mode]).put(28, &[7, 5, 3]))
+pub(super) fn mrc(mode: i32, big_endian: bool) -> HeaderBytes {
+    (HeaderBytes::new(1024, big_endian).put(0, &[7, 5, 3, mode]).put(28, &[7, 5, 3]))
         .put(40, &[7.0_f32, 10.0, 9.0, 90.0, 90.0, 90.0])
         .put(64, &[1, 2, 3])
         .put(208, b"MAP ")
@@ -222,7 +222,8 @@ pub(super) fn bmp(bits: u16, height: i32, compression: i32, data: &[u8]) -> Vec<
     let palette =
         Vec::from_iter((0..if bits == 8 { 128 } else { 0 }).flat_map(|grey| [grey, grey, grey, 0]));
     let start = 54 + palette.len();
-    let header = Block::new(start, false).put(0, b"BM").put(10, &[start as i32, 40, 7, height]);
+    let header =
+        HeaderBytes::new(start, false).put(0, b"BM").put(10, &[start as i32, 40, 7, height]);
     header
         .put(26, &[1, bits])
         .put(30, &[compression])

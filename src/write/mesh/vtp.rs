@@ -14,7 +14,7 @@ pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> 
         Array::new("Points", vertices, mesh.vertices())
     };
     let corners = mesh.triangles().map(|triangle| triangle.vertices.map(i64::from));
-    let columns = Columns { mesh, regions };
+    let columns = RegionColumns { mesh, regions };
     let cell_data = vec![
         Array::new("region", faces, mesh.triangles().map(|triangle| [region_number(triangle)])),
         Array::new("cap", faces, mesh.triangles().map(|triangle| [u8::from(triangle.cap)])),
@@ -40,12 +40,12 @@ pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> 
 
 /// Spreads the columns of the region table over the faces.
 #[derive(Clone, Copy)]
-struct Columns<'a> {
+struct RegionColumns<'a> {
     mesh: &'a Mesh,
     regions: &'a [RegionRow],
 }
 
-impl<'a> Columns<'a> {
+impl<'a> RegionColumns<'a> {
     fn array<T: Scalar + 'a, const N: usize>(
         self,
         name: &'static str,

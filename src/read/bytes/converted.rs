@@ -1,0 +1,66 @@
+//! Stored values that stand for others: half-precision floats, and scaled values.
+
+use crate::error::Result;
+use crate::scan::{Buffer, Dtype, Grain, Input, Sample, Source, VoxelBox, with_sample};
+
+#[derive(Clone, Copy)]
+pub(in crate::read) enum Conversion {
+    /// From the bits of an `f16` to `f32`.
+    Half,
+    /// To `slope · value + intercept`, as `f64`.
+    Scale { slope: f64, intercept: f64 },
+}
+
+impl Conversion {
+    pub fn apply(self, mut input: Input<'static>) -> Input<'static> {
+        if matches!(self, Self::Half) {
+            input.dtype = Dtype::F32;
+        }
+        Input { source: Box::new(Converted { stored: input.source, conversion: self }), ..input }
+    }
+}
+
+struct Converted {
+    stored: Box<dyn Source>,
+    conversion: Conversion,
+}
+
+impl Source for Converted {
+    fn shape(&self) -> [usize; 3] {
+        self.stored.shape()
+    }
+
+    fn dtype(&self) -> Dtype {
+        match self.conversion {
+            Conversion::Half => Dtype::F32,
+            Conversion::Scale { .. } => Dtype::F64,
+        }
+    }
+
+    fn grain(&self) -> Grain {
+        self.stored.grain()
+    }
+
+    fn read(&self, region: &VoxelBox, out: &mut [u8]) -> Result<()> {
+        let mut buffer = Buffer::default();
+        let stored = buffer.bytes(region.voxels() * self.stored.dtype().size())?;
+        self.stored.read(region, stored)?;
+        match self.conversion {
+            Conversion::Half => map(stored, out, |bits| half::f16::from_bits(bits).to_f32()),
+            Conversion::Scale { slope, intercept } => with_sample!(self.stored.dtype(), T => {
+                map(stored, out, |value: T| value.to_f64() * slope + intercept);
+            }),
+        }
+        Ok(())
+    }
+
+    fn verify(&self) -> Result<Option<String>> {
+        self.stored.verify()
+    }
+}
+
+fn map<T: Sample, U: Sample>(from: &[u8], to: &mut [u8], convert: impl Fn(T) -> U) {
+    for (to, &from) in bytemuck::cast_slice_mut(to).iter_mut().zip(bytemuck::cast_slice(from)) {
+        *to = convert(from);
+    }
+}

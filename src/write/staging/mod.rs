@@ -1,0 +1,7 @@
+//! Keeps half-written output out of sight: files get their names only once they are whole.
+
+mod file;
+mod folder;
+
+pub(crate) use file::PendingFile;
+pub(crate) use folder::PendingFolder;
