@@ -1,5 +1,7 @@
 //! Every public item of the Rust API. Most of this is checked by compiling it.
 
+#![allow(clippy::type_complexity, reason = "signatures are spelled out on purpose")]
+
 /// The types have these traits, and every auto trait.
 macro_rules! implement {
     ($($type:ty),+ => $($bounds:tt)+) => {
