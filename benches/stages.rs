@@ -2,9 +2,10 @@
 //!
 //! `cargo bench --bench stages` runs a sphere, a torus and two foams. After `--`, `foam512` runs a
 //! 512³ foam instead, and `growth` compares each kind of surface with ten times as much of it.
+//! Any other arguments are files to time.
 
 use serde_json::Value;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const STAGES: [&str; 9] =
@@ -18,19 +19,25 @@ struct Timing {
     peak_bytes: f64,
 }
 
-fn voxplane(folder: &Path, line: &str) {
+fn voxplane(folder: &Path, line: &str, last: &Path) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_voxplane"));
-    let status = command.args(line.split(' ')).args(["-q", "--force"]).current_dir(folder).status();
-    assert!(status.is_ok_and(|status| status.success()), "voxplane {line} failed");
+    command.args(["-q", "--force"]).args(line.split(' ')).arg(last).current_dir(folder);
+    assert!(command.status().is_ok_and(|status| status.success()), "{command:?} failed");
 }
 
-fn analyze(folder: &Path, threads: usize, runs: usize) -> Timing {
+fn generate(folder: &Path, shape: &str) -> PathBuf {
+    let file = folder.join("in.npy");
+    voxplane(folder, &format!("generate {shape} -o"), &file);
+    file
+}
+
+fn analyze(folder: &Path, input: &Path, threads: usize, runs: usize) -> Timing {
     let read = |name: &str| -> Value {
         serde_json::from_slice(&std::fs::read(folder.join("out").join(name)).unwrap()).unwrap()
     };
     let mut seconds = [f64::INFINITY; STAGES.len()];
     for _ in 0..runs {
-        voxplane(folder, &format!("analyze in.npy -o out --threads {threads}"));
+        voxplane(folder, &format!("analyze -o out --threads {threads}"), input);
         let run = read("run.json");
         seconds =
             std::array::from_fn(|k| seconds[k].min(run["seconds"][STAGES[k]].as_f64().unwrap()));
@@ -48,10 +55,9 @@ fn print_row(name: &str, cell: impl Fn(usize) -> String) {
     println!("| {name} | {} |", (0..STAGES.len()).map(cell).collect::<Vec<_>>().join(" | "));
 }
 
-fn stages(folder: &Path, cores: usize, shape: &str, runs: usize) {
-    voxplane(folder, &format!("generate {shape} -o in.npy"));
-    let (one, all) = (analyze(folder, 1, runs), analyze(folder, cores, runs));
-    println!("\n{shape}: {} surfels\n", one.surfels);
+fn stages(folder: &Path, cores: usize, name: &str, input: &Path, runs: usize) {
+    let (one, all) = (analyze(folder, input, 1, runs), analyze(folder, input, cores, runs));
+    println!("\n{name}: {} surfels, {:.0} MB at the peak\n", one.surfels, all.peak_bytes / 1e6);
     print_row("", |k| STAGES[k].into());
     print_row("---", |_| "---".into());
     print_row("ns a surfel, 1 thread", |k| format!("{:.0}", 1e9 * one.seconds[k] / one.surfels));
@@ -74,9 +80,9 @@ fn growth(folder: &Path, cores: usize) {
     for (name, shape, sizes) in pairs {
         let mut first = None;
         for size in sizes {
-            voxplane(folder, &format!("generate {shape} {size} -o in.npy"));
+            let input = generate(folder, &format!("{shape} {size}"));
             let Timing { seconds: [.., total], surfels, voxels, peak_bytes } =
-                analyze(folder, cores, 2);
+                analyze(folder, &input, cores, 2);
             let each = 1e9 * total / surfels;
             let change = 100.0 * (each / *first.get_or_insert(each) - 1.0);
             println!(
@@ -94,18 +100,21 @@ fn main() {
         return;
     }
     let (scratch, cores) = (tempfile::tempdir().unwrap(), rayon::current_num_threads().max(2));
+    let folder = scratch.path();
+    let generated = |shape, runs| stages(folder, cores, shape, &generate(folder, shape), runs);
+    let is_file = |word: &String| !["--bench", "growth", "foam512"].contains(&word.as_str());
+    let files = Vec::from_iter(std::env::args().skip(1).filter(is_file));
     if asked("growth") {
-        growth(scratch.path(), cores);
+        growth(folder, cores);
     } else if asked("foam512") {
-        stages(scratch.path(), cores, "foam --size 512 --cell 60 --noise 0.08", 3);
-    } else {
-        for shape in [
-            "sphere --size 256",
-            "torus --size 256",
-            "foam --size 192",
-            "foam --size 192 --noise 0.08",
-        ] {
-            stages(scratch.path(), cores, shape, 5);
-        }
+        generated("foam --size 512 --cell 60 --noise 0.08", 3);
+    } else if files.is_empty() {
+        generated("sphere --size 256", 5);
+        generated("torus --size 256", 5);
+        generated("foam --size 192", 5);
+        generated("foam --size 192 --noise 0.08", 5);
+    }
+    for file in files {
+        stages(folder, cores, &file, &std::path::absolute(&file).unwrap(), 3);
     }
 }
