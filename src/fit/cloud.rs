@@ -1,7 +1,7 @@
 //! Points as the algorithms see them, and shapes taken from them in turn.
 
 use crate::error::{Error, Result};
-use crate::lattice::slab::Point;
+use crate::lattice::slab::GridPoint;
 
 /// Points with coordinates in `0..=MAX_EXTENT`, one after another.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +25,7 @@ impl Cloud {
     }
 
     /// The points of a cloud in three dimensions.
-    pub(super) fn triples(&self) -> &[Point] {
+    pub(super) fn triples(&self) -> &[GridPoint] {
         self.coordinates.as_chunks().0
     }
 

@@ -1,7 +1,7 @@
 //! Exact fitting of planes, hyperplanes, blurred pieces and annuli to points on a grid.
 //!
-//! Every result is rational and every count is exact. A fit comes with an upper bound on the count
-//! of any other, and is proved optimal when the two are equal.
+//! Planes and annuli are rational, and their counts are exact. Each comes with an upper bound on the
+//! count of any other, and is proved optimal when the two are equal.
 //!
 //! ```
 //! use voxplane::fit::{PlaneOptions, Points, planes};
@@ -27,6 +27,7 @@ mod consensus;
 mod grid;
 mod plane;
 mod points;
+mod preimage;
 mod subsets;
 #[cfg(test)]
 mod tests;
@@ -36,10 +37,10 @@ pub use annulus::{Annulus, AnnulusMethod, AnnulusOptions, annuli};
 pub use blurred::{Blurred, BlurredPiece, Norm, blurred};
 pub(crate) use blurred::{EuclideanWidth, GrowingPiece};
 pub(crate) use consensus::RegionFitter;
-pub use consensus::{Preimage, PreimageVertex, preimage};
 pub(crate) use grid::{Grid, Rounded};
 pub use plane::{Method, Plane, PlaneOptions, optimal_planes, planes};
 pub use points::Points;
+pub use preimage::{Preimage, PreimageVertex, preimage};
 pub use width::Width;
 
 /// An exact number. It prints as `-12` or `7/3`.

@@ -2,6 +2,7 @@
 
 use super::blurred::Hyperslab;
 use super::cloud::Cloud;
+use super::consensus::Consensus;
 use super::{DEFAULT_WORK_LIMIT, Points, Rational, Width, approx, consensus};
 use crate::error::Result;
 use crate::named::Named;
@@ -104,18 +105,25 @@ pub fn planes(
     let width = points.in_steps(options.width, "--width")?.unwrap_or_default();
     let epsilon = approx::epsilon(points, options.epsilon, options.method == Method::Approx)?;
     let found = points.cloud.extract(options.count, |cloud| {
-        let proved = |members: Vec<u32>| (members.len(), members);
-        let (upper_bound, members) = match options.method {
-            Method::Exact => consensus::exact(cloud, width, options.work_limit, progress)
-                .map(|(members, bound)| (bound, members))?,
-            Method::Sweep => proved(consensus::sweep(cloud, width, false, progress)?.concat()),
-            Method::Exhaustive => proved(consensus::exhaustive(cloud, width, progress)?),
-            Method::Delaunay => (cloud.len(), consensus::delaunay(cloud, width, progress)?),
-            Method::Approx => {
-                proved(approx::plane(cloud, width, epsilon, options.work_limit, progress)?)
+        let found = match options.method {
+            Method::Exact => consensus::exact(cloud, width, options.work_limit, progress)?,
+            Method::Sweep => {
+                Consensus::proved(consensus::sweep(cloud, width, false, progress)?.concat())
             }
+            Method::Exhaustive => Consensus::proved(consensus::exhaustive(cloud, width, progress)?),
+            Method::Delaunay => Consensus {
+                members: consensus::delaunay(cloud, width, progress)?,
+                upper_bound: cloud.len(),
+            },
+            Method::Approx => Consensus::proved(approx::plane(
+                cloud,
+                width,
+                epsilon,
+                options.work_limit,
+                progress,
+            )?),
         };
-        Ok(describe(points, cloud, &members, width, upper_bound))
+        Ok(describe(points, cloud, &found, width))
     })?;
     Ok(found.into_iter().map(|(plane, inliers)| Plane { inliers, ..plane }).collect())
 }
@@ -130,24 +138,18 @@ pub fn optimal_planes(
     let width = points.in_steps(width, "--width")?.unwrap_or_default();
     let plane = |members: Vec<u32>| {
         progress.step(0)?;
-        let (plane, inliers) = describe(points, &points.cloud, &members, width, members.len());
+        let (plane, inliers) = describe(points, &points.cloud, &Consensus::proved(members), width);
         Ok(Plane { inliers: inliers.into_iter().map(|index| index as usize).collect(), ..plane })
     };
     consensus::sweep(&points.cloud, width, true, progress)?.into_iter().map(plane).collect()
 }
 
-/// The plane around `members` of `cloud`, and its inliers there. `bound` holds for the width `asked`.
-fn describe(
-    points: &Points,
-    cloud: &Cloud,
-    members: &[u32],
-    asked: Width,
-    bound: usize,
-) -> (Plane, Vec<u32>) {
-    let slab = Hyperslab::thinnest(&cloud.select(members));
+/// The plane around what was `found` in `cloud`, and its inliers there. The bound found holds for the width `asked`.
+fn describe(points: &Points, cloud: &Cloud, found: &Consensus, asked: Width) -> (Plane, Vec<u32>) {
+    let slab = Hyperslab::thinnest(&cloud.select(&found.members));
     let inliers = slab.inliers(cloud);
     let width = slab.width().max(asked.exact());
-    let upper_bound = if width == asked.exact() { bound } else { cloud.len() };
+    let upper_bound = if width == asked.exact() { found.upper_bound } else { cloud.len() };
     let normal: Vec<Rational> = slab.normal.into_iter().map(Rational::from).collect();
     let [lower, upper] =
         [slab.lower, slab.upper].map(|height| points.height(&normal, height.into()));

@@ -1,6 +1,15 @@
 //! Delaunay cells in any dimension: the lower facets of the hull of the points lifted to a paraboloid.
+//!
+//! 1. Lift each point by its squared length, and start the hull from one simplex. Each point that
+//!    is outside the hull waits on one facet that it sees, as in Quickhull.
+//! 2. Take the points in a scattered order. Replace the facets that a point sees by a cone from
+//!    their horizon to it, and hand their waiting points to the new facets. A point that sees none
+//!    of those is inside for good.
+//! 3. Keep the facets that face down. No lifted point is under one, so no point is strictly inside
+//!    the sphere through its corners.
 
-use super::linear::{Whole, eliminate, fits_i128, perpendicular, product};
+use super::linear::{ExactInteger, eliminate, fits_i128, perpendicular, product};
+use super::scatter;
 use crate::error::{Error, Result};
 use crate::progress::{Progress, Stage};
 use num_bigint::BigInt;
@@ -47,7 +56,7 @@ struct LiftedHull<T> {
     below: Vec<Option<usize>>,
 }
 
-impl<T: Whole> LiftedHull<T> {
+impl<T: ExactInteger> LiftedHull<T> {
     fn build(
         coordinates: &[i32],
         dimension: usize,
@@ -78,7 +87,7 @@ impl<T: Whole> LiftedHull<T> {
 
         // A scattered order keeps each insertion small.
         let mut order: Vec<u32> = (0..count).collect();
-        order.sort_by_key(|point| point.wrapping_mul(0x9e37_79b9));
+        order.sort_by_key(|&point| scatter(point));
         progress.start(Stage::Triangulate, count.into());
         for point in order {
             hull.insert(point);
@@ -116,6 +125,7 @@ impl<T: Whole> LiftedHull<T> {
         let mut edges: Vec<T> = corners[1..].iter().flat_map(edge).collect();
         let mut normal = perpendicular(&mut edges, first.len())
             .expect("a point strictly above a facet is independent of its ridges");
+        // The mean of the first simplex is inside every later hull, so it tells which way is out.
         if product(&normal, &self.middle)
             > product(&normal, first) * T::from(first.len() as i64 + 1)
         {
@@ -195,7 +205,7 @@ impl<T: Whole> LiftedHull<T> {
 }
 
 /// `dimension + 1` points that no hyperplane holds, the first point among them.
-fn spanning<T: Whole>(points: &[Vec<i64>], dimension: usize) -> Option<Vec<u32>> {
+fn spanning<T: ExactInteger>(points: &[Vec<i64>], dimension: usize) -> Option<Vec<u32>> {
     let (mut corners, mut edges) = (vec![0], Vec::new());
     for (index, point) in points.iter().enumerate() {
         edges.extend((0..dimension).map(|axis| T::from(point[axis] - points[0][axis])));

@@ -1,4 +1,12 @@
-//! The incremental convex hull of lattice points in three dimensions.
+//! The incremental (beneath-beyond) convex hull of lattice points in three dimensions.
+//!
+//! 1. From one face that a new point is strictly above, flood to all such faces and remove them.
+//!    They form a disc, whose rim is the horizon.
+//! 2. Join each edge of the horizon to the point, and each new face to the two beside it. The
+//!    faces are again a closed, convex surface. None is degenerate, since the point is strictly
+//!    above a face that held its horizon edge.
+//!
+//! Every test is the sign of an exact integer.
 
 use super::vector::{cross, dot, sub};
 
@@ -81,6 +89,7 @@ impl Hull {
 
     fn remove_visible(&mut self, point: [i64; 3], seen: usize) {
         self.horizon.clear();
+        // The tail of `vacant` is also the queue of the flood.
         let mut next = self.vacant.len();
         self.vacant.push(seen as u32);
         self.faces[seen].removed = true;

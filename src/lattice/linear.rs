@@ -4,13 +4,13 @@ use num_bigint::BigInt;
 use num_traits::{NumAssignRef, NumRef, Signed};
 
 /// `i128` or `BigInt`.
-pub(crate) trait Whole:
+pub(crate) trait ExactInteger:
     Clone + Ord + Signed + NumRef + NumAssignRef + From<i32> + From<i64> + From<i128> + Into<BigInt>
 {
 }
 
-impl Whole for i128 {}
-impl Whole for BigInt {}
+impl ExactInteger for i128 {}
+impl ExactInteger for BigInt {}
 
 /// Whether `i128` holds sums of a few products of two determinants. Their matrices have `order`
 /// rows and entries of at most `largest`, but for one column that is `stretch` times larger.
@@ -22,13 +22,13 @@ pub(crate) fn fits_i128(order: usize, largest: i64, stretch: i64) -> bool {
 
 /// The dot product over the length of the shorter.
 #[inline]
-pub(crate) fn product<T: Whole, U: Clone + Into<T>>(a: &[T], b: &[U]) -> T {
+pub(crate) fn product<T: ExactInteger, U: Clone + Into<T>>(a: &[T], b: &[U]) -> T {
     a.iter().zip(b).fold(T::zero(), |sum, (a, b)| sum + b.clone().into() * a)
 }
 
 /// Brings `matrix`, stored by rows, to a multiple of its reduced echelon form without fractions
 /// (Bareiss). Returns the pivot column of each independent row.
-pub(crate) fn eliminate<T: Whole>(matrix: &mut [T], columns: usize) -> Vec<usize> {
+pub(crate) fn eliminate<T: ExactInteger>(matrix: &mut [T], columns: usize) -> Vec<usize> {
     let rows = matrix.len() / columns;
     let mut pivots = Vec::with_capacity(rows);
     let mut previous = T::one();
@@ -58,7 +58,7 @@ pub(crate) fn eliminate<T: Whole>(matrix: &mut [T], columns: usize) -> Vec<usize
 
 /// The vector of minors that is perpendicular to the `columns − 1` rows of `matrix`, or `None`
 /// when they are dependent.
-pub(crate) fn perpendicular<T: Whole>(matrix: &mut [T], columns: usize) -> Option<Vec<T>> {
+pub(crate) fn perpendicular<T: ExactInteger>(matrix: &mut [T], columns: usize) -> Option<Vec<T>> {
     let pivots = eliminate(matrix, columns);
     if pivots.len() + 1 != columns {
         return None;

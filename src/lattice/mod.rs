@@ -4,7 +4,9 @@ pub(crate) mod delaunay;
 mod direction;
 pub(crate) mod hull;
 pub(crate) mod linear;
+mod scatter;
 pub(crate) mod slab;
 pub(crate) mod vector;
 
 pub(crate) use direction::Direction;
+pub(crate) use scatter::scatter;

@@ -4,13 +4,13 @@ use super::vector::dot;
 use num_integer::Integer;
 
 /// A lattice point with coordinates in `0..=MAX_EXTENT`.
-pub(crate) type Point = [i32; 3];
+pub(crate) type GridPoint = [i32; 3];
 
 /// Normals made from differences of such points are below 2⁴¹, and their heights below 2⁶².
 pub(crate) const MAX_EXTENT: i64 = 1 << 19;
 
 #[inline]
-pub(crate) fn widen(point: Point) -> [i64; 3] {
+pub(crate) fn widen(point: GridPoint) -> [i64; 3] {
     point.map(i64::from)
 }
 
@@ -43,7 +43,7 @@ pub(crate) struct Slab {
 impl Slab {
     /// The thinnest slab around `points`, which must not be empty, with its lowest and highest point.
     #[inline]
-    pub(crate) fn around(points: &[Point], normal: [i64; 3]) -> (Self, [Point; 2]) {
+    pub(crate) fn around(points: &[GridPoint], normal: [i64; 3]) -> (Self, [GridPoint; 2]) {
         let (mut lower, mut upper) = (i64::MAX, i64::MIN);
         let (mut lowest, mut highest) = (0, 0);
         for (index, &point) in points.iter().enumerate() {
@@ -56,12 +56,12 @@ impl Slab {
     }
 
     #[inline]
-    pub(crate) fn height(&self, point: Point) -> i64 {
+    pub(crate) fn height(&self, point: GridPoint) -> i64 {
         dot(self.normal, widen(point))
     }
 
     #[inline]
-    pub(crate) fn contains(&self, point: Point) -> bool {
+    pub(crate) fn contains(&self, point: GridPoint) -> bool {
         (self.lower..=self.upper).contains(&self.height(point))
     }
 

@@ -1,4 +1,10 @@
-//! The paper's `Find`: which candidate H, R and R¹ take next.
+//! `Find` (Algorithm 3 of the paper) and its variants: which candidate H, R and R¹ take next.
+//!
+//! 1. Ask which of the six points of the hexagon round `q` are below `q`. On a plane two opposite
+//!    points never both are.
+//! 2. Take the one whose sphere through the base triangle is tightest: no other is inside it. H stops here.
+//! 3. R searches the ray from each of those points, and R¹ only the part of a ray that is inside the
+//!    best sphere so far. Then no point of a ray that is below `q` is inside the chosen sphere.
 
 use super::candidate::{Candidate, Sphere};
 use super::edges::{Edges, Step};

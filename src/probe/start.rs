@@ -1,7 +1,8 @@
 //! Where a probe starts and how far it may go.
 
+use super::candidate::Candidate;
 use super::edges::{Edges, MAX_EDGE, extent};
-use super::{Algorithm, Observer, Parallelepiped, Point};
+use super::{Algorithm, Observer, Parallelepiped, Point, Status, choose};
 use crate::error::{Error, Result};
 use crate::lattice::vector::add;
 
@@ -11,7 +12,7 @@ use crate::lattice::vector::add;
 pub struct Probe {
     start: Point,
     positive: [bool; 3],
-    pub(super) algorithm: Algorithm,
+    algorithm: Algorithm,
     pub(super) thickness: i64,
 }
 
@@ -56,35 +57,52 @@ impl Probe {
         Ok((cube, Edges { vectors, flat: [false; 3] }))
     }
 
+    /// The next candidate within the limits, or why the probe ends. `rises` says whether an edge
+    /// points up, and `updates` counts the single steps so far.
+    #[inline]
+    pub(super) fn next_candidate(
+        &self,
+        edges: &Edges,
+        updates: &mut i64,
+        mut rises: impl FnMut(Point) -> bool,
+    ) -> std::result::Result<Candidate, Status> {
+        // An edge too long for exact arithmetic is passed over, and then no end is a true one.
+        let mut cut_short = false;
+        let next = choose::next(edges, self.algorithm, |candidate| {
+            let edge = candidate.edge(edges);
+            let fits = extent(edge) <= MAX_EDGE;
+            cut_short |= !fits;
+            fits && rises(edge)
+        });
+        match next {
+            Ok(candidate) if candidate.along < self.thickness - *updates => {
+                *updates += candidate.along + 1;
+                Ok(candidate)
+            }
+            Err(status) if !cut_short => Err(status),
+            _ => Err(Status::Limit),
+        }
+    }
+
     pub(super) fn bad_start(&self, fault: &str) -> Error {
         Error::Invalid(format!("the probe's start {:?} {fault}", self.start))
     }
 }
 
-/// The user's predicate, with what a run has used of its limits.
-pub(super) struct Run<'a, P, O> {
+/// The user's predicate, the paper's `InPlane`, with the observer that is told of each call.
+pub(super) struct Oracle<'a, P, O> {
     predicate: P,
     pub observer: &'a mut O,
-    /// Whether a candidate was passed over because its edge would be too long.
-    pub cut_short: bool,
 }
 
-impl<'a, P: FnMut(Point) -> bool, O: Observer> Run<'a, P, O> {
+impl<'a, P: FnMut(Point) -> bool, O: Observer> Oracle<'a, P, O> {
     pub fn new(predicate: P, observer: &'a mut O) -> Self {
-        Self { predicate, observer, cut_short: false }
+        Self { predicate, observer }
     }
 
     #[inline]
     pub fn in_plane(&mut self, point: Point) -> bool {
         self.observer.probe();
         (self.predicate)(point)
-    }
-
-    /// Whether `edge` is short enough for exact arithmetic.
-    #[inline]
-    pub fn admits(&mut self, edge: Point) -> bool {
-        let fits = extent(edge) <= MAX_EDGE;
-        self.cut_short |= !fits;
-        fits
     }
 }

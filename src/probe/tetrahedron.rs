@@ -1,7 +1,16 @@
-//! H, R and R¹: a triangle in the plane rises under a fixed point above it.
+//! H, R and R¹, as Lachaud, Meyron and Roussillon recall them: a triangle in the plane rises under
+//! a fixed point `q` above it.
+//!
+//! 1. `q` is the top of the unit cube, and the triangle's vertices are `q` less each edge. An edge
+//!    whose lower end is not in the plane is taken as flat, and takes no part.
+//! 2. Of the candidates in the plane, [`choose`](super::choose) takes the one with the tightest
+//!    sphere, and it replaces a vertex. The triangle is still in the plane and is higher, and the
+//!    edges still point up with determinant 1.
+//! 3. The probe ends when no candidate is in the plane. If `q` is one of the lowest points above the
+//!    plane, each edge that is not flat then has height 1, which gives the normal.
 
-use super::start::Run;
-use super::{Estimate, Observer, Point, Probe, Status, choose};
+use super::start::Oracle;
+use super::{Estimate, Observer, Point, Probe};
 use crate::error::Result;
 use crate::lattice::vector::sub;
 
@@ -18,28 +27,22 @@ impl Probe {
         observer: &mut impl Observer,
     ) -> Result<Estimate> {
         let (mut cell, mut edges) = self.unit_cube()?;
-        let mut run = Run::new(in_plane, observer);
+        let mut oracle = Oracle::new(in_plane, observer);
         let top = cell.top;
-        edges.flat = edges.vectors.map(|edge| !run.in_plane(sub(top, edge)));
-        if edges.flat == [true; 3] || run.in_plane(top) {
+        edges.flat = edges.vectors.map(|edge| !oracle.in_plane(sub(top, edge)));
+        if edges.flat == [true; 3] || oracle.in_plane(top) {
             return Err(self.bad_start("is not under a corner of the surface"));
         }
         let mut updates = 0;
         let status = loop {
-            run.cut_short = false;
-            let next = choose::next(&edges, self.algorithm, |candidate| {
-                let edge = candidate.edge(&edges);
-                run.admits(edge) && run.in_plane(sub(top, edge))
-            });
-            let candidate = match next {
-                Ok(candidate) if candidate.along < self.thickness - updates => candidate,
-                Err(status) if !run.cut_short => break status,
-                _ => break Status::Limit,
+            let rises = |edge| oracle.in_plane(sub(top, edge));
+            let candidate = match self.next_candidate(&edges, &mut updates, rises) {
+                Ok(candidate) => candidate,
+                Err(status) => break status,
             };
-            updates += candidate.along + 1;
             edges.vectors[candidate.step.edges()[0]] = candidate.edge(&edges);
             cell.edges = edges.vectors;
-            run.observer.step(&cell);
+            oracle.observer.step(&cell);
         };
         Ok(Estimate::new(&edges, cell, status))
     }

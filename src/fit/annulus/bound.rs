@@ -61,7 +61,7 @@ impl Square {
 
 /// The points, as the annuli see them whose centre is in some square and whose inner radius is in `window`.
 #[derive(Clone, Debug)]
-pub(super) struct Family {
+pub(super) struct AnnulusFamily {
     pub window: [f64; 2],
     /// How many points all of them hold.
     pub sure: usize,
@@ -70,9 +70,12 @@ pub(super) struct Family {
 }
 
 /// A part of a window, and the most points that an annulus in it can hold.
-pub(super) type Run = ([f64; 2], usize);
+pub(super) struct LiveWindow {
+    pub window: [f64; 2],
+    pub bound: usize,
+}
 
-impl Family {
+impl AnnulusFamily {
     /// The members with a centre in `square` and an inner radius in `window`. `width` is rounded up.
     pub(super) fn narrow(
         &self,
@@ -94,7 +97,13 @@ impl Family {
     }
 
     /// The parts of the window in which an annulus with a centre in `square` may hold more than `floor` points.
-    pub(super) fn runs(&self, cloud: &Cloud, width: f64, square: Square, floor: usize) -> Vec<Run> {
+    pub(super) fn live_windows(
+        &self,
+        cloud: &Cloud,
+        width: f64,
+        square: Square,
+        floor: usize,
+    ) -> Vec<LiveWindow> {
         let buckets = (2 * self.undecided.len()).clamp(64, 2048);
         let [start, end] = self.window;
         let (size, density) = ((end - start) / buckets as f64, buckets as f64 / (end - start));
@@ -108,7 +117,7 @@ impl Family {
         }
         let longest = (square.half * buckets as f64).max(size * 4.0);
         let mut depth = self.sure as isize + changes[0];
-        let mut runs: Vec<Run> = Vec::new();
+        let mut live_windows: Vec<LiveWindow> = Vec::new();
         for k in 0..buckets {
             depth += changes[k + 1];
             if depth <= floor as isize {
@@ -116,15 +125,16 @@ impl Family {
             }
             let [low, high] = [k, k + 1]
                 .map(|edge| if edge == buckets { end } else { start + edge as f64 * size });
-            match runs.last_mut() {
-                Some(([first, last], most))
+            // Near buckets share a window, since each window costs a pass over the points.
+            match live_windows.last_mut() {
+                Some(LiveWindow { window: [first, last], bound })
                     if low - *last <= (end - start) / 4.0 && high - *first <= longest =>
                 {
-                    (*last, *most) = (high, (depth as usize).max(*most));
+                    (*last, *bound) = (high, (depth as usize).max(*bound));
                 }
-                _ => runs.push(([low, high], depth as usize)),
+                _ => live_windows.push(LiveWindow { window: [low, high], bound: depth as usize }),
             }
         }
-        runs
+        live_windows
     }
 }

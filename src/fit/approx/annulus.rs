@@ -3,7 +3,7 @@
 //! Points are lifted to `x² + y²`, and a centre is a pair of slopes. Heights are the paper's times
 //! 2δ: the squared distance from the centre, less the centre's own square.
 
-use super::queries::{Block, Queries};
+use super::queries::{Queries, SlopeBlock};
 use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::annulus::{Centre, Ring};
@@ -41,7 +41,7 @@ pub(in crate::fit) fn annulus(
     });
     // Near the centre, an error e in a height is one of √e in the inner radius, which the width multiplies.
     let error = (extent * step / 2).min((2 * extent * step / thickness).saturating_pow(2));
-    let ceiling = |block: &Block, drift: i64, lowest: i64| {
+    let ceiling = |block: &SlopeBlock, drift: i64, lowest: i64| {
         let square: i64 = block.middle().map(|slope| (slope * step).pow(2)).sum();
         let shift = (block.diameters().map(|d| (d * step).pow(2)).sum::<i64>().isqrt() + 2) / 2;
         let nearest = (lowest + square).max(0);
@@ -50,7 +50,7 @@ pub(in crate::fit) fn annulus(
         let lifted = nearest + thickness * (2 * (inner + shift) + thickness) + drift;
         lifted.min((inner + thickness + 2 * shift).pow(2)) - square
     };
-    let queries = Queries::new(rows, Block(all.into()), error);
+    let queries = Queries::new(rows, SlopeBlock(all.into()), error);
     let (slopes, members) = Queries::best(&[queries], &ceiling, work_limit, progress)?;
     let centre = Centre { position: [slopes[0] * step, slopes[1] * step], scale };
     Ok(Ring::around(&cloud.select(&members), centre, width))

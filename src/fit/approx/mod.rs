@@ -1,9 +1,11 @@
 //! Fitting with a bounded error: Phan, Kenmochi, Sugimoto, Talbot, Andres and Zrour, "Efficient
-//! robust digital annulus fitting with bounded error" (2013).
+//! robust digital annulus fitting with bounded error" (2013), Algorithm 1.
 //!
-//! A finite set of planes, with slopes ε/δ and offsets ε apart, is fine enough that each slab of the
-//! width asked lies within a slightly wider slab of the set. The best of those holds at least the
-//! optimal count. An annulus is such a slab around the points lifted to a paraboloid.
+//! 1. For an annulus, lift the points to a paraboloid. It is then a slab, and its centre is the slopes.
+//! 2. Take a finite set of query slabs, with slopes ε/δ and offsets ε apart. Each slab of the width
+//!    asked lies within a slightly wider one of the set (Theorem 2).
+//! 3. Find the fullest query ([`queries`]). It holds at least the optimal count.
+//! 4. Return the thinnest slab around its points, or the annulus around them at its centre (Corollary 1).
 //!
 //! The paper counts for every plane of the set with an octree of cells of size ε. Here the points
 //! are merged into such cells in one pass, and whole blocks of the set are then ruled out at once,

@@ -1,6 +1,6 @@
 //! The bounded-error plane (Theorem 2 of the paper), in any dimension.
 
-use super::queries::{Block, Queries};
+use super::queries::{Queries, SlopeBlock};
 use crate::error::Result;
 use crate::fit::Width;
 use crate::fit::cloud::Cloud;
@@ -30,9 +30,9 @@ pub(in crate::fit) fn plane(
             rows.extend((1..=slopes).map(|turn| i64::from(point[(axis + turn) % point.len()])));
             rows.push(i64::from(point[axis]) * scale);
         }
-        Queries::new(rows, Block(vec![[-scale, scale]; slopes]), epsilon.times(scale))
+        Queries::new(rows, SlopeBlock(vec![[-scale, scale]; slopes]), epsilon.times(scale))
     };
     let sets: Vec<_> = (0..cloud.dimension).map(along).collect();
-    let ceiling = |_: &Block, drift: i64, lowest: i64| lowest + thickness + drift;
+    let ceiling = |_: &SlopeBlock, drift: i64, lowest: i64| lowest + thickness + drift;
     Ok(Queries::best(&sets, &ceiling, work_limit, progress)?.1)
 }

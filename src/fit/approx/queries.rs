@@ -1,4 +1,10 @@
 //! The search of a grid of slopes for the query slab that holds the most points.
+//!
+//! 1. Merge the points into weighted cells. A cell's height is within `snap` of its points'.
+//! 2. Count a block of slopes at its middle, in a slab widened by the block's drift. That count
+//!    bounds every true shape in the block.
+//! 3. Halve the block with the highest count, until that block is a single slope. Its count is then
+//!    at least that of every true shape.
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
@@ -6,9 +12,9 @@ use std::collections::{BinaryHeap, HashMap};
 
 /// Consecutive integer slopes along each axis. It stands for all real slopes within ½ of them.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Block(pub Vec<[i64; 2]>);
+pub(super) struct SlopeBlock(pub Vec<[i64; 2]>);
 
-impl Block {
+impl SlopeBlock {
     pub(super) fn middle(&self) -> impl Iterator<Item = i64> + '_ {
         self.0.iter().map(|[first, last]| first + (last - first) / 2)
     }
@@ -22,7 +28,7 @@ impl Block {
 /// Given a block, its drift and a height: the greatest height of an inlier of any true shape in the
 /// block whose lowest inlier is no higher than that. Heights are taken at the block's middle, and
 /// the drift bounds how much the difference of two of them changes within the block.
-pub(super) type Ceiling<'a> = &'a dyn Fn(&Block, i64, i64) -> i64;
+pub(super) type Ceiling<'a> = &'a dyn Fn(&SlopeBlock, i64, i64) -> i64;
 
 /// Points whose heights at the integer slopes `s` are `Σ s[j] · row[j] + row[last]`, below 2⁶¹.
 pub(super) struct Queries {
@@ -37,7 +43,7 @@ pub(super) struct Queries {
     /// The step between the offsets of queries.
     bin: i64,
     spans: Vec<i64>,
-    all: Block,
+    all: SlopeBlock,
 }
 
 /// The best query of a block: `count` points have cells with heights in `first..=last`.
@@ -47,14 +53,14 @@ struct Answer {
     depth: u32,
     /// Which set of queries it is from.
     set: usize,
-    block: Block,
+    block: SlopeBlock,
     first: i64,
     last: i64,
 }
 
 impl Queries {
     /// The heights of a query's points pass what [`Ceiling`] allows by at most `error` at each end.
-    pub(super) fn new(mut rows: Vec<i64>, all: Block, error: i64) -> Self {
+    pub(super) fn new(mut rows: Vec<i64>, all: SlopeBlock, error: i64) -> Self {
         let columns = all.0.len() + 1;
         let steepest =
             all.0.iter().map(|[first, last]| first.abs().max(last.abs()).max(1)).chain([1]);
@@ -81,7 +87,7 @@ impl Queries {
         Self { rows, columns, cells, weights, snap, bin: error / 2 + 1, spans, all }
     }
 
-    fn drift(&self, block: &Block) -> i64 {
+    fn drift(&self, block: &SlopeBlock) -> i64 {
         (block.diameters().zip(&self.spans).map(|(diameter, span)| diameter * span).sum::<i64>()
             + 1)
             / 2
@@ -133,12 +139,12 @@ impl Queries {
         Ok((slopes, members))
     }
 
-    fn axis_to_split(&self, block: &Block) -> Option<usize> {
+    fn axis_to_split(&self, block: &SlopeBlock) -> Option<usize> {
         let effect = |axis: usize| (block.0[axis][1] - block.0[axis][0]) * self.spans[axis];
         (0..self.spans.len()).max_by_key(|&axis| effect(axis)).filter(|&axis| effect(axis) > 0)
     }
 
-    fn answer(&self, block: Block, ceiling: Ceiling) -> Answer {
+    fn answer(&self, block: SlopeBlock, ceiling: Ceiling) -> Answer {
         let drift = self.drift(&block);
         let bin =
             if self.axis_to_split(&block).is_some() { self.bin.max(drift / 8) } else { self.bin };
@@ -162,7 +168,7 @@ impl Queries {
     }
 
     /// The bins of size `2^shift` that hold points, rising, with their counts.
-    fn histogram(&self, block: &Block, shift: u32) -> Vec<(i64, u32)> {
+    fn histogram(&self, block: &SlopeBlock, shift: u32) -> Vec<(i64, u32)> {
         let slopes: Vec<i64> = block.middle().collect();
         let heights =
             self.cells.chunks_exact(self.columns).map(|cell| height(cell, &slopes) >> shift);

@@ -1,12 +1,17 @@
 //! The least Euclidean width, by a convex hull.
 //!
-//! The paper visits every vertex-face and edge-edge pair of the points' hull. Those pairs are the
+//! Provot et al. visit every vertex-face and edge-edge pair of the points' hull. Those pairs are the
 //! faces of the hull of the points' differences, and the width is the distance from the origin to
-//! the nearest one. That hull is grown here only where it is nearest, until its nearest face has
-//! no difference above it.
+//! the nearest one. That hull is grown here only where it is nearest:
+//!
+//! 1. Start from a tetrahedron. The hull is symmetric, so only its upper half is needed, and what is
+//!    built of that is inside the true hull: its nearest face is never farther than the width.
+//! 2. Measure the points along that face's normal. If no difference is above the face, it is a face
+//!    of the true hull, and its distance is the width.
+//! 3. Else insert the highest difference, and repeat.
 
 use crate::lattice::hull::{Face, Hull};
-use crate::lattice::slab::{Point, Slab, dominant_axis, round_direction, widen};
+use crate::lattice::slab::{GridPoint, Slab, dominant_axis, round_direction, widen};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub};
 use num_bigint::BigInt;
 
@@ -16,7 +21,7 @@ pub(super) enum Metric {
     /// In lattice units, with near ties settled exactly.
     Lattice,
     /// With these duals of the physical steps.
-    IndexToWorld([[f64; 3]; 3]),
+    Physical([[f64; 3]; 3]),
 }
 
 impl Metric {
@@ -24,11 +29,11 @@ impl Metric {
     #[inline]
     pub(super) fn distance(&self, normal: [i64; 3], offset: i64) -> f64 {
         let [a, b, c] = normal.map(|component| component as f64);
-        let to_world = match *self {
+        let physical = match *self {
             Self::Lattice => [a, b, c],
-            Self::IndexToWorld([x, y, z]) => add(add(scale(x, a), scale(y, b)), scale(z, c)),
+            Self::Physical([x, y, z]) => add(add(scale(x, a), scale(y, b)), scale(z, c)),
         };
-        offset as f64 / length(to_world)
+        offset as f64 / length(physical)
     }
 }
 
@@ -45,7 +50,7 @@ impl EuclideanWidth {
     /// `hint` is a normal in index space, and affects only the speed.
     pub(crate) fn measure(
         &mut self,
-        points: &[Point],
+        points: &[GridPoint],
         steps: &[[f64; 3]; 3],
         hint: [f64; 3],
     ) -> f64 {
@@ -54,7 +59,7 @@ impl EuclideanWidth {
         }
         let faces: [_; 3] = std::array::from_fn(|k| cross(steps[(k + 1) % 3], steps[(k + 2) % 3]));
         let volume = dot(steps[0], faces[0]);
-        let metric = Metric::IndexToWorld(faces.map(|face| scale(face, volume.recip())));
+        let metric = Metric::Physical(faces.map(|face| scale(face, volume.recip())));
         let mut found = self.start(points, hint, &metric);
         loop {
             match found {
@@ -67,7 +72,7 @@ impl EuclideanWidth {
     /// Makes the first tetrahedron, or returns a slab of no width when the points offer none.
     pub(super) fn start(
         &mut self,
-        points: &[Point],
+        points: &[GridPoint],
         hint: [f64; 3],
         metric: &Metric,
     ) -> Option<Slab> {
@@ -98,7 +103,7 @@ impl EuclideanWidth {
 
     /// Adds the difference that is highest above the nearest face, or returns the thinnest slab
     /// when there is none. `points` may have grown since the last call.
-    pub(super) fn grow(&mut self, points: &[Point], metric: &Metric) -> Option<Slab> {
+    pub(super) fn grow(&mut self, points: &[GridPoint], metric: &Metric) -> Option<Slab> {
         let nearest = self.nearest_face(metric);
         let Face { normal, offset, .. } = self.hull.faces()[nearest];
         let (slab, [lowest, highest]) = Slab::around(points, normal);
@@ -127,6 +132,7 @@ impl EuclideanWidth {
             (nearest, least) =
                 std::hint::select_unpredictable(nearer, (index, distance), (nearest, least));
         }
+        // Floats cannot order faces that are all but equally near, so integers do.
         if matches!(metric, Metric::Lattice) && least > 0.0 {
             for (index, (face, &distance)) in faces.iter().zip(&self.distances).enumerate() {
                 let tied = !face.removed && index != nearest && distance <= least * (1.0 + 1e-12);

@@ -3,7 +3,7 @@
 use super::{Goal, Simplex};
 use crate::fit::cloud::Cloud;
 use crate::fit::{Rational, Width};
-use crate::lattice::linear::{Whole, fits_i128, product};
+use crate::lattice::linear::{ExactInteger, fits_i128, product};
 use crate::lattice::slab::Slab;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -78,7 +78,7 @@ impl From<Slab> for Hyperslab {
     }
 }
 
-fn solve<T: Whole>(cloud: &Cloud, axis: usize, limit: Option<Width>) -> Option<Hyperslab> {
+fn solve<T: ExactInteger>(cloud: &Cloud, axis: usize, limit: Option<Width>) -> Option<Hyperslab> {
     // The unknowns are the width and then the slopes of the axes after `axis`, in a ring.
     let size = cloud.dimension;
     let unit = |k: usize, value: i64| (0..size).map(move |j| if j == k { value } else { 0 });
@@ -129,6 +129,7 @@ fn solve<T: Whole>(cloud: &Cloud, axis: usize, limit: Option<Width>) -> Option<H
         };
         let rising = (0..size).filter(|&k| rates[k].is_positive());
         let leaving = rising.min_by(|&a, &b| step(a, b).cmp(step(b, a)))?;
+        // As in Bareiss's elimination, the old determinant divides these exactly.
         let turned =
             |k: usize| step(k, leaving).zip(step(leaving, k)).map(|(a, b)| (a - b) / &determinant);
         edges = (0..size)

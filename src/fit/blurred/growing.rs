@@ -1,8 +1,16 @@
-//! A blurred piece that takes points only while its axis width stays within a tolerance.
+//! A blurred piece that takes points only while its axis width stays within a tolerance: the
+//! incremental recognition of Provot et al., with the axis width.
+//!
+//! 1. If the witness slab can stretch to a new point within the tolerance, take the point.
+//! 2. Else resume each axis's [`Simplex`] with the point. The first slab within the tolerance becomes
+//!    the witness.
+//! 3. If no axis has one, refuse the point, and forget the pivots that it caused.
+//!
+//! After each, the witness holds every point taken, and each program bounds their width from below.
 
 use super::simplex::{Goal, Simplex, axes_from};
 use crate::fit::Width;
-use crate::lattice::slab::{Point, Slab, dominant_axis, round_direction};
+use crate::lattice::slab::{GridPoint, Slab, dominant_axis, round_direction};
 
 /// How finely a hint is rounded.
 const HINT_SIZE: i64 = 1 << 16;
@@ -14,9 +22,9 @@ const MAX_SUPPORT: usize = 32;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct GrowingPiece {
     tolerance: Width,
-    points: Vec<Point>,
+    points: Vec<GridPoint>,
     /// Points that were extreme in some direction: they settle most refusals without a scan.
-    support: Vec<Point>,
+    support: Vec<GridPoint>,
     /// A slab within the tolerance that holds every point.
     witness: Slab,
     /// The largest range that the witness may reach.
@@ -42,7 +50,7 @@ impl GrowingPiece {
 
     /// Adds `point` exactly when the least axis width stays within the tolerance.
     #[inline]
-    pub(crate) fn try_add(&mut self, point: Point) -> bool {
+    pub(crate) fn try_add(&mut self, point: GridPoint) -> bool {
         let height = self.witness.height(point);
         let (lower, upper) = (self.witness.lower.min(height), self.witness.upper.max(height));
         if upper - lower > self.reach {
@@ -53,7 +61,7 @@ impl GrowingPiece {
         true
     }
 
-    fn try_tilting(&mut self, point: Point) -> bool {
+    fn try_tilting(&mut self, point: GridPoint) -> bool {
         let goal = Goal::AnyWithin(self.tolerance);
         if self.support.is_empty() {
             self.support.extend(Slab::around(&self.points, self.witness.normal).1);
@@ -65,6 +73,7 @@ impl GrowingPiece {
         for axis in axes_from(dominant_axis(self.witness.normal)) {
             let Some(program) = &mut self.programs[axis] else { continue };
             let known = self.support.len();
+            // An axis that fails without the new point can never serve again.
             if self.seen[axis] != known && !program.satisfy(&self.support, goal) {
                 self.programs[axis] = None;
                 continue;

@@ -5,7 +5,7 @@ use super::simplex::{Goal, Simplex};
 use crate::error::Result;
 use crate::fit::points::check_extent;
 use crate::fit::{Points, Rational, Width};
-use crate::lattice::slab::{Point, Slab, dominant_axis};
+use crate::lattice::slab::{GridPoint, Slab, dominant_axis};
 use crate::lattice::vector::dot;
 use crate::named::Named;
 use crate::progress::Progress;
@@ -89,7 +89,7 @@ pub struct BlurredPiece {
     origin: [i64; 3],
     /// The least and the greatest coordinate along each axis.
     spans: [[i64; 2]; 3],
-    points: Vec<Point>,
+    points: Vec<GridPoint>,
     slab: Option<Slab>,
     solver: Solver,
 }
@@ -103,7 +103,7 @@ enum Solver {
     },
     Programs {
         by_axis: Vec<Simplex>,
-        support: Vec<Point>,
+        support: Vec<GridPoint>,
     },
 }
 

@@ -1,12 +1,16 @@
-//! The least width along one axis, by the dual simplex.
+//! The least width along one axis, by the dual simplex (Provot et al.'s linear program).
 //!
 //! The unknowns are the width `e` and the slopes `α, β ∈ [−1, 1]`. The paper's fourth unknown, the
 //! offset, is eliminated: each difference `(x, y, z)` of two points asks `e ≥ αx + βy + z`.
-//! On lattice points a pivot need not raise `e`, so `(e, α, β)` is minimised in lexicographic
-//! order, which cannot cycle.
+//!
+//! 1. Hold three constraints and their optimum. Its `e` is never above the least width.
+//! 2. Find a constraint that it breaks: a slope limit, or else the difference of the highest and the
+//!    lowest point. If there is none, it is the optimum of all.
+//! 3. Exchange one of the three for it, and repeat. On lattice points that need not raise `e`, so
+//!    `(e, α, β)` is minimised in lexicographic order: it rises at each pivot, and cannot cycle.
 
 use crate::fit::Width;
-use crate::lattice::slab::{Point, Slab, widen};
+use crate::lattice::slab::{GridPoint, Slab, widen};
 use crate::lattice::vector::{add, cross, dot, scale, sub};
 
 /// `row · (e, α, β) ≥ bound`.
@@ -54,8 +58,8 @@ impl Simplex {
     /// when those are satisfied, and their extremes join them.
     pub(crate) fn solve(
         &mut self,
-        support: &mut Vec<Point>,
-        points: &[Point],
+        support: &mut Vec<GridPoint>,
+        points: &[GridPoint],
         goal: Goal,
     ) -> Option<Slab> {
         loop {
@@ -76,7 +80,7 @@ impl Simplex {
     }
 
     /// Pivots until the optimum holds `points`. False when it passes the goal's width first.
-    pub(super) fn satisfy(&mut self, points: &[Point], goal: Goal) -> bool {
+    pub(super) fn satisfy(&mut self, points: &[GridPoint], goal: Goal) -> bool {
         loop {
             let [width, alpha, beta] = self.optimum;
             if let Goal::LeastWithin(limit) | Goal::AnyWithin(limit) = goal
@@ -114,6 +118,8 @@ impl Simplex {
     /// Moves along the edge that meets `entering` lowest. One does, as a large `e` satisfies all.
     fn pivot(&mut self, entering: Constraint) {
         let rates = self.edges.map(|edge| dot(entering.row, edge));
+        // Edge k meets the constraint after a move in proportion to `edges[k] / rates[k]`; these are
+        // compared by cross-multiplying.
         let step = |k: usize, other: usize| {
             self.edges[k].map(|component| i128::from(component) * i128::from(rates[other]))
         };

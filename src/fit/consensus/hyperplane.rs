@@ -1,5 +1,17 @@
 //! The two methods of Ngo, "Digital hyperplane fitting" (2020), in any dimension.
 //!
+//! Exhaustive (section 3):
+//!
+//! 1. Put one point on the lower face, and make `d − 1` more constraints tight. Those fix a normal,
+//!    and some optimal slab is among the slabs so made.
+//! 2. Count each slab's points exactly. The best is optimal.
+//!
+//! Delaunay (section 4 and Algorithm 1):
+//!
+//! 1. Triangulate the points.
+//! 2. For each facet of a cell whose opposite corner is within the width, count the slab that rests
+//!    on the facet and holds that corner. The best is a true consensus set, but need not be optimal.
+//!
 //! The paper's thickness is arithmetic in its definition and Euclidean in its algorithm. Here it
 //! is the width along the dominant axis, as for every other method.
 
@@ -8,7 +20,7 @@ use crate::fit::Width;
 use crate::fit::cloud::Cloud;
 use crate::fit::subsets::any_subset;
 use crate::lattice::delaunay;
-use crate::lattice::linear::{Whole, fits_i128, perpendicular, product};
+use crate::lattice::linear::{ExactInteger, fits_i128, perpendicular, product};
 use crate::progress::{Progress, Stage};
 use num_bigint::BigInt;
 use std::ops::RangeInclusive;
@@ -44,13 +56,13 @@ pub(in crate::fit) fn delaunay(
 }
 
 /// Keeps the inliers of the best slab that it is offered.
-struct Contest<'a> {
+struct Incumbent<'a> {
     cloud: &'a Cloud,
     best: Vec<u32>,
 }
 
-impl Contest<'_> {
-    fn offer<T: Whole>(&mut self, normal: &[T], heights: RangeInclusive<T>) {
+impl Incumbent<'_> {
+    fn offer<T: ExactInteger>(&mut self, normal: &[T], heights: RangeInclusive<T>) {
         let holds = |point: &[i32]| heights.contains(&product(normal, point));
         if self.cloud.points().filter(|point| holds(point)).count() > self.best.len() {
             self.best = self.cloud.find(holds);
@@ -59,20 +71,20 @@ impl Contest<'_> {
 }
 
 /// The largest `upper − lower` that `width` allows with `normal`.
-fn reach<T: Whole>(normal: &[T], width: Width) -> T {
+fn reach<T: ExactInteger>(normal: &[T], width: Width) -> T {
     let scale = normal.iter().fold(T::zero(), |scale, component| scale.max(component.abs()));
     scale * T::from(width.numerator()) / T::from(width.denominator())
 }
 
 /// Some optimal slab has a point on its lower face and `d − 1` more constraints tight. The paper
 /// takes support points only; where the points allow no more, a slope limit is needed.
-fn try_all_supports<T: Whole>(
+fn try_all_supports<T: ExactInteger>(
     cloud: &Cloud,
     width: Width,
     progress: &dyn Progress,
 ) -> Result<Vec<u32>> {
     let size = cloud.dimension;
-    let mut contest = Contest { cloud, best: Vec::new() };
+    let mut incumbent = Incumbent { cloud, best: Vec::new() };
     let mut matrix: Vec<T> = Vec::new();
     progress.start(Stage::Exhaustive, (size * cloud.len()) as u64);
     for axis in 0..size {
@@ -89,14 +101,14 @@ fn try_all_supports<T: Whole>(
                         normal = normal.into_iter().map(T::neg).collect();
                     }
                     let lower = product(&normal, anchor);
-                    contest.offer(&normal, lower.clone()..=lower + reach(&normal, width));
+                    incumbent.offer(&normal, lower.clone()..=lower + reach(&normal, width));
                 }
                 progress.interrupted()
             });
             progress.step(1)?;
         }
     }
-    Ok(contest.best)
+    Ok(incumbent.best)
 }
 
 /// A vector perpendicular to the normal for each constraint that can be tight, when point `first`
@@ -123,14 +135,14 @@ fn constraints(cloud: &Cloud, first: usize, axis: usize, width: Width) -> Vec<Ve
     rows
 }
 
-fn try_cells<T: Whole>(
+fn try_cells<T: ExactInteger>(
     cloud: &Cloud,
     cells: &[Vec<u32>],
     width: Width,
     progress: &dyn Progress,
 ) -> Result<Vec<u32>> {
     // When no cell is thin enough, a facet is the answer.
-    let mut contest = Contest { cloud, best: cells[0][1..].to_vec() };
+    let mut incumbent = Incumbent { cloud, best: cells[0][1..].to_vec() };
     progress.start(Stage::Delaunay, cells.len() as u64);
     for cell in cells {
         let corner = |k: usize| cloud.point(cell[k % cell.len()] as usize);
@@ -143,10 +155,10 @@ fn try_cells<T: Whole>(
             let rise = product(&normal, corner(apex)) - &level;
             if rise.abs() <= reach {
                 let lower = if rise.is_negative() { level - &reach } else { level };
-                contest.offer(&normal, lower.clone()..=lower + reach);
+                incumbent.offer(&normal, lower.clone()..=lower + reach);
             }
         }
         progress.step(1)?;
     }
-    Ok(contest.best)
+    Ok(incumbent.best)
 }

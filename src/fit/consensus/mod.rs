@@ -6,13 +6,11 @@
 
 mod exact;
 mod hyperplane;
-mod preimage;
 mod region;
 mod search;
 mod sweep;
 
-pub(super) use exact::exact;
+pub(super) use exact::{Consensus, exact};
 pub(super) use hyperplane::{delaunay, exhaustive};
-pub use preimage::{Preimage, PreimageVertex, preimage};
 pub(crate) use region::RegionFitter;
 pub(super) use sweep::sweep;

@@ -1,9 +1,14 @@
 //! The optimal plane of a region's voxels, which lie near one plane whose normal is roughly known.
+//!
+//! 1. Ask the dual simplex for a slab around all the points. If there is one, it is optimal.
+//! 2. Else try a few simple normals near the hint. The fullest of their slabs bounds the count from below.
+//! 3. Raise that count by [`search`], which also bounds it from above. The two are equal unless
+//!    the search runs out of work or precision.
 
-use super::search::{self, Problem};
+use super::search::{self, SlopeProblem};
 use crate::fit::Width;
 use crate::fit::blurred::{Goal, Simplex, axes_from};
-use crate::lattice::slab::{Point, Slab, dominant_axis, round_direction, widen};
+use crate::lattice::slab::{GridPoint, Slab, dominant_axis, round_direction, widen};
 use crate::lattice::vector::{cross, dot, sub};
 
 /// How finely the hint is rounded.
@@ -20,12 +25,19 @@ pub(crate) struct RegionPlane {
     pub upper_bound: usize,
 }
 
+/// A [`RegionPlane`] before it is turned to the hint and reduced.
+struct BoundedSlab {
+    slab: Slab,
+    inliers: usize,
+    upper_bound: usize,
+}
+
 /// Fits planes, and keeps its memory from one set of points to the next.
 #[derive(Debug, Default)]
 pub(crate) struct RegionFitter {
-    search: search::Scratch,
-    support: Vec<Point>,
-    members: Vec<Point>,
+    search: search::SearchMemory,
+    support: Vec<GridPoint>,
+    members: Vec<GridPoint>,
     tally: Vec<u32>,
 }
 
@@ -39,7 +51,7 @@ impl RegionFitter {
     /// Its normal points to the side of `hint`.
     pub(crate) fn fit(
         &mut self,
-        points: &[Point],
+        points: &[GridPoint],
         width: Width,
         hint: [f64; 3],
         work_limit: u64,
@@ -48,13 +60,14 @@ impl RegionFitter {
         self.support.clear();
         self.support.extend(extremes);
         let all = points.len();
-        let (slab, inliers, upper_bound) =
+        let whole = |slab| BoundedSlab { slab, inliers: all, upper_bound: all };
+        let BoundedSlab { slab, inliers, upper_bound } =
             match thinnest(points, &mut self.support, dominant_axis(hint), width) {
                 // Points on a line leave the plane free to turn, so the hint decides.
                 Some(_) if width.covers(hinted.range(), HINT_SIZE) && is_collinear(points) => {
-                    (hinted, all, all)
+                    whole(hinted)
                 }
-                Some(slab) => (slab, all, all),
+                Some(slab) => whole(slab),
                 None => self.search(points, width, hint, extremes, work_limit),
             };
         let slab = if dot(slab.normal.map(|component| component as f64), hint) < 0.0 {
@@ -68,19 +81,20 @@ impl RegionFitter {
 
     fn search(
         &mut self,
-        points: &[Point],
+        points: &[GridPoint],
         width: Width,
         hint: [f64; 3],
-        extremes: [Point; 2],
+        extremes: [GridPoint; 2],
         work_limit: u64,
-    ) -> (Slab, usize, usize) {
+    ) -> BoundedSlab {
         let (mut slab, known) = self.first_guess(points, width, hint, extremes[0]);
+        // No slab holds all the points, so all but one is optimal.
         if known + 1 == points.len() {
-            return (slab, known, known);
+            return BoundedSlab { slab, inliers: known, upper_bound: known };
         }
         let Self { search, support, members, .. } = self;
         let likely_axis = (2 * known >= points.len()).then(|| dominant_axis(hint));
-        let problem = Problem {
+        let problem = SlopeProblem {
             coordinates: points.as_flattened(),
             dimension: 3,
             width,
@@ -95,17 +109,18 @@ impl RegionFitter {
             support.extend(Slab::around(members, slab.normal).1);
             thinnest(members, support, axis, width).map(|found| slab = found).is_some()
         });
-        (slab, points.iter().filter(|&&point| slab.contains(point)).count(), upper_bound)
+        let inliers = points.iter().filter(|&&point| slab.contains(point)).count();
+        BoundedSlab { slab, inliers, upper_bound }
     }
 
     /// The best of a few normals near the hint. Both faces of a slab count, so simple normals,
     /// which put many lattice points on them, are often optimal.
     fn first_guess(
         &mut self,
-        points: &[Point],
+        points: &[GridPoint],
         width: Width,
         hint: [f64; 3],
-        lowest: Point,
+        lowest: GridPoint,
     ) -> (Slab, usize) {
         let mut best = (Slab::around(&points[..1], [0, 0, 1]).0, 1);
         let side = points.len().isqrt() as i64;
@@ -126,6 +141,7 @@ impl RegionFitter {
                 self.tally.iter().zip(&self.tally[reach..places]).enumerate()
             {
                 inside += entering;
+                // The count above its place, so that one maximum finds both.
                 fullest = fullest.max(u64::from(inside) << 32 | place as u64);
                 inside -= leaving;
             }
@@ -140,8 +156,8 @@ impl RegionFitter {
 
 /// The thinnest slab around `points` along the first axis on which it is within `width`.
 fn thinnest(
-    points: &[Point],
-    support: &mut Vec<Point>,
+    points: &[GridPoint],
+    support: &mut Vec<GridPoint>,
     first_axis: usize,
     width: Width,
 ) -> Option<Slab> {
@@ -149,7 +165,7 @@ fn thinnest(
         .find_map(|axis| Simplex::new(axis).solve(support, points, Goal::LeastWithin(width)))
 }
 
-fn is_collinear(points: &[Point]) -> bool {
+fn is_collinear(points: &[GridPoint]) -> bool {
     let mut steps = points.iter().map(|&point| widen(sub(point, points[0])));
     let direction = steps.find(|&step| step != [0; 3]).unwrap_or_default();
     steps.all(|step| cross(step, direction) == [0; 3])

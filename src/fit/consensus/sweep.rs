@@ -1,8 +1,13 @@
 //! Algorithm 1 of Zrour et al., in O(N³ log N).
 //!
-//! The planes that have two points on one face form a line, and each other point is an inlier on
-//! an interval of it. Unlike the paper, this runs every axis and keeps the slopes within ±1. An
-//! optimum can then rest on a slope limit, so the lines of one point and one limit are swept too.
+//! 1. Take each pair of points, and each face of the slab. The planes with both points on that face
+//!    are a pencil, which is a line in the dual space. Some optimal plane is in one of the pencils.
+//! 2. Each point is an inlier on one interval of the pencil, or none. Its ends are exact fractions.
+//! 3. Sweep the sorted ends. The count at each is that of the intervals which hold it, so the
+//!    deepest overlap is the pencil's largest consensus set.
+//!
+//! Unlike the paper, this runs every axis and keeps the slopes within ±1. An optimum can then rest
+//! on a slope limit, so the pencils of one point and one limit are swept too.
 
 use crate::error::{Error, Result};
 use crate::fit::Width;
@@ -28,7 +33,7 @@ impl Moment {
 
 /// The planes that contain `direction` and have `anchor` on one face. The slope of axis `free`
 /// is the parameter, and that of the other minor axis follows from it.
-struct Line {
+struct Pencil {
     anchor: [i64; 3],
     direction: [i64; 3],
     free: usize,
@@ -38,14 +43,14 @@ struct Line {
     range: [Moment; 2],
 }
 
-impl Line {
+impl Pencil {
     /// `None` when no plane within the slope limits contains `direction`.
     fn new(anchor: [i64; 3], direction: [i64; 3], upper_face: bool, width: Width) -> Option<Self> {
         let free = usize::from(direction[0].abs() > direction[1].abs());
         let direction = direction.map(|component| component * direction[1 - free].signum());
         let unit = i128::from(width.denominator());
         let limit = i128::from(direction[1 - free]) * unit;
-        let mut line = Self {
+        let mut pencil = Self {
             anchor,
             direction,
             free,
@@ -53,9 +58,9 @@ impl Line {
             width,
             range: [Moment(-unit, 1), Moment(unit, 1)],
         };
-        line.range =
-            line.clip(direction[free], direction[2], -limit, limit).filter(|_| limit > 0)?;
-        Some(line)
+        pencil.range =
+            pencil.clip(direction[free], direction[2], -limit, limit).filter(|_| limit > 0)?;
+        Some(pencil)
     }
 
     /// The part of the range where `low ≤ (rate · slope + start) · denominator ≤ high`.
@@ -95,10 +100,10 @@ struct Sweep {
 }
 
 impl Sweep {
-    fn along(&mut self, line: &Line, points: &[[i64; 3]]) {
+    fn along(&mut self, pencil: &Pencil, points: &[[i64; 3]]) {
         self.enters.clear();
         self.leaves.clear();
-        for [enter, leave] in points.iter().filter_map(|&point| line.interval(point)) {
+        for [enter, leave] in points.iter().filter_map(|&point| pencil.interval(point)) {
             self.enters.push(enter);
             self.leaves.push(leave);
         }
@@ -124,7 +129,7 @@ impl Sweep {
                 };
                 let inliers = (0..)
                     .zip(points)
-                    .filter(|(_, point)| line.interval(**point).is_some_and(holds));
+                    .filter(|(_, point)| pencil.interval(**point).is_some_and(holds));
                 self.sets.insert(inliers.map(|(index, _)| index).collect());
             }
         }
@@ -166,11 +171,11 @@ pub(in crate::fit) fn sweep(
                 directions.extend(points[index + 1..].iter().map(|&other| sub(other, anchor)));
             }
             for direction in directions {
-                for line in [false, true]
+                for pencil in [false, true]
                     .into_iter()
-                    .filter_map(|face| Line::new(anchor, direction, face, width))
+                    .filter_map(|face| Pencil::new(anchor, direction, face, width))
                 {
-                    sweep.along(&line, &points);
+                    sweep.along(&pencil, &points);
                 }
                 progress.step(0)?;
             }

@@ -3,7 +3,7 @@
 use crate::fit::subsets::any_subset;
 use crate::fit::{Points, Rational, Width};
 use crate::lattice::linear::{perpendicular, product};
-use crate::lattice::slab::Point;
+use crate::lattice::slab::GridPoint;
 use crate::lattice::vector::{cross, dot, sub};
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 
 type Vector = [i128; 3];
 
-fn differences(points: &[Point]) -> Vec<Vector> {
+fn differences(points: &[GridPoint]) -> Vec<Vector> {
     let pairs = (0..points.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
     pairs.map(|(i, j)| sub(points[i], points[j]).map(i128::from)).collect()
 }
@@ -26,7 +26,7 @@ fn normals(mut directions: Vec<Vector>) -> Vec<Vector> {
     pairs.map(|(i, j)| cross(directions[i], directions[j])).filter(|&n| n != [0; 3]).collect()
 }
 
-fn heights(points: &[Point], normal: Vector) -> Vec<i128> {
+fn heights(points: &[GridPoint], normal: Vector) -> Vec<i128> {
     let mut heights: Vec<_> = points.iter().map(|p| dot(normal, p.map(i128::from))).collect();
     heights.sort();
     heights
@@ -37,7 +37,7 @@ fn largest(normal: Vector) -> i128 {
 }
 
 /// The least axis width as a fraction.
-pub fn axis_width(points: &[Point]) -> (i128, i128) {
+pub fn axis_width(points: &[GridPoint]) -> (i128, i128) {
     let widths = normals(differences(points)).into_iter().map(|normal| {
         let heights = heights(points, normal);
         (heights[heights.len() - 1] - heights[0], largest(normal))
@@ -45,12 +45,12 @@ pub fn axis_width(points: &[Point]) -> (i128, i128) {
     widths.min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1))).unwrap()
 }
 
-pub fn fits(points: &[Point], width: Width) -> bool {
+pub fn fits(points: &[GridPoint], width: Width) -> bool {
     let (range, scale) = axis_width(points);
     range * i128::from(width.denominator()) <= scale * i128::from(width.numerator())
 }
 
-pub fn euclidean_width(points: &[Point]) -> f64 {
+pub fn euclidean_width(points: &[GridPoint]) -> f64 {
     let widths = normals(differences(points)).into_iter().map(|normal| {
         let heights = heights(points, normal);
         (heights[heights.len() - 1] - heights[0]) as f64 / (dot(normal, normal) as f64).sqrt()
@@ -59,7 +59,7 @@ pub fn euclidean_width(points: &[Point]) -> f64 {
 }
 
 /// The size of the largest consensus set: its thinnest slab has one of these normals.
-pub fn consensus(points: &[Point], width: Width) -> usize {
+pub fn consensus(points: &[GridPoint], width: Width) -> usize {
     let counts = normals(differences(points)).into_iter().map(|normal| {
         let heights = heights(points, normal);
         let reach =

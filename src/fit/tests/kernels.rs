@@ -42,7 +42,7 @@ proptest! {
     #[test]
     fn physical_widths_follow_uneven_and_sheared_steps(points in clouds(12), hint in hints()) {
         let steps = [[2.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, -3.0]];
-        let placed: Vec<Point> = points.iter().map(|&[x, y, z]| [2 * x + y, y, -3 * z]).collect();
+        let placed: Vec<GridPoint> = points.iter().map(|&[x, y, z]| [2 * x + y, y, -3 * z]).collect();
         let width = EuclideanWidth::default().measure(&points, &steps, hint);
         prop_assert!((width - brute::euclidean_width(&placed)).abs() <= 1e-9 * width);
     }

@@ -6,7 +6,7 @@ mod kernels;
 mod methods;
 
 use super::{Points, Width};
-use crate::lattice::slab::{MAX_EXTENT, Point};
+use crate::lattice::slab::{GridPoint, MAX_EXTENT};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -22,7 +22,7 @@ fn widths() -> impl Strategy<Value = Width> {
 }
 
 /// Points of a tiny grid, so that many repeat, line up or share a plane; or of the largest grid.
-fn clouds(most: usize) -> impl Strategy<Value = Vec<Point>> {
+fn clouds(most: usize) -> impl Strategy<Value = Vec<GridPoint>> {
     let sides = proptest::sample::select(vec![0, 1, 2, 3, 3, 4, 4, 6, 9, 30]);
     let far = MAX_EXTENT as i32;
     let edge = move || prop_oneof![0..3, far - 2..=far, 0..=far];
@@ -57,7 +57,7 @@ fn small_sets(
 }
 
 /// Points near a tilted and bent sheet, as the voxels of a region are.
-fn rough_sheets() -> impl Strategy<Value = Vec<Point>> {
+fn rough_sheets() -> impl Strategy<Value = Vec<GridPoint>> {
     let shape = ([-1.0..1.0, -1.0..1.0, -0.02..0.02, 0.0..3.0], 3..30, -2..3);
     shape.prop_flat_map(|([a, b, bend, noise], length, skew): ([f64; 4], i32, i32)| {
         let point = ([0..length, 0..6], 0.0..1.0).prop_map(move |([x, y], chance): (_, f64)| {

@@ -4,14 +4,18 @@
 //! digital plane that count can only fall as the height rises, so comparing two bytes never gets
 //! the order of two heights wrong.
 
-use super::SIGHT;
+use super::MAX_RAY;
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, dot, sub};
 use crate::volume::{BitVolume, Domain, TILE, Tile};
 
 /// Probes start at most one voxel from the tile.
-pub(super) const MARGIN: usize = SIGHT as usize + 1;
+pub(super) const MARGIN: usize = MAX_RAY as usize + 1;
 const SIDE: usize = TILE + 2 * MARGIN;
+
+/// The counted voxels that a probe needs on each side of its start to be sure of a plane. With too
+/// few, a wrong normal near an open border is called complete; with more, right ones lose that status.
+pub(super) const ROOM: i32 = 11;
 
 /// Rows and slices are followed by more unknown voxels than an edge is long, so that a probe
 /// cannot step over them. An odd number of rows spreads the slices over the cache.
@@ -28,9 +32,9 @@ pub(super) type Place = i32;
 
 /// What is known at one voxel: bit 0 says whether it is inside, and the rest holds the count.
 #[derive(Clone, Copy)]
-pub(super) struct Sample(u8);
+pub(super) struct FieldSample(u8);
 
-impl Sample {
+impl FieldSample {
     /// Beyond an open border or the margin.
     const UNKNOWN: u8 = 0;
     /// Next to an open border, where the voxel is known and its count is not.
@@ -74,8 +78,8 @@ impl Field {
     }
 
     #[inline]
-    pub fn at(&self, place: Place) -> Sample {
-        Sample(self.samples[place as usize % LEN])
+    pub fn at(&self, place: Place) -> FieldSample {
+        FieldSample(self.samples[place as usize % LEN])
     }
 
     #[cfg(target_arch = "x86_64")]
@@ -110,7 +114,7 @@ impl Field {
     pub fn is_near_border(&self, place: Place) -> bool {
         let voxel = self.voxel(place);
         let room = |k: usize| (voxel[k] - self.counted[k][0]).min(self.counted[k][1] - voxel[k]);
-        (0..3).any(|k| room(k) < super::sight::ROOM)
+        (0..3).any(|k| room(k) < ROOM)
     }
 
     /// Reads `tile` and its margin, with vector instructions if they are there and `vectors` is set.
@@ -148,13 +152,14 @@ impl Field {
             for (c, (keep, least)) in (self.origin[k]..).zip(keep.iter_mut().zip(least)) {
                 let is_in = |[first, last]: [i32; 2]| (first..=last).contains(&c);
                 (*keep, *least) = match (is_in(known), is_in(counted)) {
-                    (_, true) => (u8::MAX, Sample::COUNTED),
-                    (true, _) => (1, Sample::UNCOUNTED),
-                    _ => (0, Sample::UNKNOWN),
+                    (_, true) => (u8::MAX, FieldSample::COUNTED),
+                    (true, _) => (1, FieldSample::UNCOUNTED),
+                    _ => (0, FieldSample::UNKNOWN),
                 };
             }
         }
         let [[x_keep, x_least], [y_keep, y_least], [z_keep, z_least]] = masks;
+        // The weights are separable: each sheet is counted along x and y once, and blended thrice.
         for z in 0..SIDE + 2 {
             let source = self.origin[2] + z as i32 - 1;
             count_sheet(volume, tile, source, &mut self.sheets[z % 3]);

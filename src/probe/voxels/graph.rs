@@ -3,8 +3,8 @@
 //! What a probe does next depends only on the answers so far. So the spheres are compared once for
 //! each state, and a probe does no more than read voxels and follow links.
 
-use super::knowledge::{FINEST, FINEST_IF_ROUGH, Knowledge, Plan};
-use super::sight::{Slope, longer};
+use super::not_above::{Slope, longer};
+use super::state::{MAX_COMPONENT, MAX_COMPONENT_IF_ROUGH, Plan, ProbeState};
 use crate::lattice::vector::{add, scale};
 use crate::probe::edges::{Edges, Step};
 use crate::probe::{Algorithm, Point, Status};
@@ -54,7 +54,7 @@ pub(super) const STAY: u8 = 6;
 /// Each vector fills one 32-bit word, for the vector instructions that gather them.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(32))]
-pub(super) struct Node {
+pub(super) struct ProbeNode {
     /// After the step, the edge that changed and the edge that it lost. Zero without a step.
     pub edges: [[i8; 4]; 2],
     pub third_edge: [i8; 3],
@@ -65,7 +65,7 @@ pub(super) struct Node {
     pub next: [Link; 4],
 }
 
-impl Node {
+impl ProbeNode {
     fn ray(&self) -> Point {
         [self.ray[0].into(), self.ray[1].into(), self.ray[2].into()]
     }
@@ -78,19 +78,19 @@ impl Node {
 
 /// What tells one node from another.
 #[derive(Clone, Copy)]
-struct Key {
-    knowledge: Knowledge,
-    /// The step that led to this knowledge, which the parallelepiped has yet to take.
+struct NodeKey {
+    state: ProbeState,
+    /// The step that led to this state, which the parallelepiped has yet to take.
     step: Option<Step>,
     strides: u8,
 }
 
 pub(super) struct Graph {
     algorithm: Algorithm,
-    nodes: Vec<Node>,
+    nodes: Vec<ProbeNode>,
     /// For each node, the normal before its step and after it.
     normals: Vec<[[i16; 3]; 2]>,
-    states: Vec<(Key, Plan)>,
+    states: Vec<(NodeKey, Plan)>,
     ids: FxHashMap<(u128, Step), Link>,
     /// The links that closer looks have followed.
     after_look: FxHashMap<(Link, Slope), Link>,
@@ -106,10 +106,10 @@ impl Graph {
             ids: FxHashMap::default(),
             after_look: FxHashMap::default(),
         };
-        for finest in [FINEST, FINEST_IF_ROUGH] {
+        for max_component in [MAX_COMPONENT, MAX_COMPONENT_IF_ROUGH] {
             for flat in 0..3 {
-                let knowledge = Knowledge::new([0, 1, 2].map(|axis| axis < flat), finest);
-                graph.find_or_add(Key { knowledge, step: None, strides: 1 }, None);
+                let state = ProbeState::new([0, 1, 2].map(|axis| axis < flat), max_component);
+                graph.find_or_add(NodeKey { state, step: None, strides: 1 }, None);
             }
         }
         graph
@@ -129,7 +129,7 @@ impl Graph {
     }
 
     #[inline]
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[ProbeNode] {
         &self.nodes
     }
 
@@ -143,7 +143,8 @@ impl Graph {
     #[inline]
     pub fn edges(&self, node: Link, stop: Stop) -> Edges {
         let (key, _) = self.states[node as usize];
-        let mut edges = key.knowledge.edges();
+        let mut edges = key.state.edges();
+        // The state is that after the node's step, which such a probe never took.
         if let (Some(step), Stop::End(Status::NonSeparable)) = (key.step, stop) {
             let [a, b, _] = step.edges();
             edges.vectors[a] = add(edges.vectors[a], edges.vectors[b]);
@@ -171,43 +172,45 @@ impl Graph {
     }
 
     fn follow(&mut self, node: Link, slope: Slope) -> Link {
-        let (Key { mut knowledge, strides, .. }, mut plan) = self.states[node as usize];
+        let (NodeKey { mut state, strides, .. }, mut plan) = self.states[node as usize];
+        // A level ray is no answer while a longer one can be shot.
         if let (Plan::Ask(asked), Slope::Level) = (plan, slope)
-            && let Some(strides) = longer(asked.edge(&knowledge.edges()), strides.into())
+            && let Some(strides) = longer(asked.edge(&state.edges()), strides.into())
         {
-            let key = Key { knowledge, step: None, strides: strides as u8 };
+            let key = NodeKey { state, step: None, strides: strides as u8 };
             return self.find_or_add(key, Some(plan));
         }
         if let Plan::Ask(asked) | Plan::Look(asked) = plan {
-            knowledge.learn(asked, slope, matches!(plan, Plan::Look(_)));
+            state.learn(asked, slope, matches!(plan, Plan::Look(_)));
             plan = match (plan, slope) {
                 // Only the best candidate is ever asked about, so there is no need to choose again.
                 (Plan::Ask(best), Slope::Rising) => Plan::Take(best.step, best.along as u8),
-                _ => knowledge.plan(self.algorithm),
+                _ => state.plan(self.algorithm),
             };
         }
         match plan {
             Plan::End(status) => Stop::End(status).link(),
             Plan::Take(step, more) => {
-                knowledge.take(step, more);
-                self.find_or_add(Key { knowledge, step: Some(step), strides: 1 }, None)
+                state.take(step, more);
+                self.find_or_add(NodeKey { state, step: Some(step), strides: 1 }, None)
             }
-            _ => self.find_or_add(Key { knowledge, step: None, strides: 1 }, Some(plan)),
+            _ => self.find_or_add(NodeKey { state, step: None, strides: 1 }, Some(plan)),
         }
     }
 
-    /// `plan` is that of the key's knowledge, if it has been worked out already.
-    fn find_or_add(&mut self, key: Key, plan: Option<Plan>) -> Link {
+    /// `plan` is that of the key's state, if it has been worked out already.
+    fn find_or_add(&mut self, key: NodeKey, plan: Option<Plan>) -> Link {
         let id = self.nodes.len() as Link;
+        // Histories are merged only after a step, when the state has forgotten most of them.
         if let Some(step) = key.step
-            && let Some(fingerprint) = key.knowledge.fingerprint()
+            && let Some(fingerprint) = key.state.fingerprint()
         {
             let known = *self.ids.entry((fingerprint, step)).or_insert(id);
             if known != id {
                 return known;
             }
         }
-        let plan = plan.unwrap_or_else(|| key.knowledge.plan(self.algorithm));
+        let plan = plan.unwrap_or_else(|| key.state.plan(self.algorithm));
         self.states.push((key, plan));
         let [before, after] =
             [Stop::End(Status::NonSeparable), Stop::Look].map(|s| self.edges(id, s));
@@ -220,7 +223,7 @@ impl Graph {
         };
         let looks = matches!(plan, Plan::Look(_));
         let next = if looks { [Stop::Look; 4] } else { Slope::ALL.map(Stop::Unlinked) };
-        self.nodes.push(Node {
+        self.nodes.push(ProbeNode {
             edges: [word(a), word(b)],
             third_edge: c.map(|c| c as i8),
             action: key.step.map_or(STAY, |step| step.index() as u8),

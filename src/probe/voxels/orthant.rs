@@ -1,8 +1,8 @@
 //! The signs of the normal's components, which a probe must know before it starts.
 
-use super::SIGHT;
+use super::MAX_RAY;
 use super::field::{Field, Place, STRIDES};
-use super::sight::ends;
+use super::not_above::ends;
 use crate::lattice::Direction;
 use crate::lattice::vector::{cross, dot};
 use crate::probe::Point;
@@ -25,7 +25,8 @@ impl Orthant {
     #[inline]
     pub fn estimate(
         field: &Field,
-        [outer, base]: [Place; 2],
+        outer: Place,
+        base: Place,
         facing: Option<Direction>,
         reads: &mut u64,
     ) -> Self {
@@ -43,6 +44,7 @@ impl Orthant {
             if (touch == 0) & ((behind == here) | (ahead == here)) {
                 rise = slight_rise(field, base, here, axis, reads);
             }
+            // The direction rides in the low three bits, so that sorting the keys sorts the axes.
             keys[axis] = rise.abs() << 3 | (2 * axis as i32 + i32::from(rise >= 0));
         }
         *reads += 13;
@@ -52,6 +54,7 @@ impl Orthant {
         let direction = |key: i32| Direction::new(key as usize % 8 / 2, key & 1 == 1);
         Self {
             axes: [direction(least), direction(middle), direction(largest)],
+            // A key below 8 has no rise. The axis of the surfel always has one.
             flat: u8::from(least < 8) + u8::from(middle < 8),
         }
     }
@@ -85,7 +88,7 @@ impl Orthant {
 /// The rise along `axis` where the surface is level, or nearly, next to `base`.
 fn slight_rise(field: &Field, base: Place, here: u8, axis: usize, reads: &mut u64) -> i32 {
     let stride = STRIDES[axis];
-    for strides in [1, 2, 4, 8, SIGHT as i32] {
+    for strides in [1, 2, 4, 8, MAX_RAY as i32] {
         let [behind, ahead] = ends(field, base, here, stride * strides);
         *reads += 2;
         if behind == here && ahead == here {
@@ -93,6 +96,7 @@ fn slight_rise(field: &Field, base: Place, here: u8, axis: usize, reads: &mut u6
         }
         let mut change = |depth: u8, way: i32| {
             let (seen, other) = (base + way * stride * strides, base - way * stride * strides);
+            // Past a step of a staircase the surface goes on; past the end of a face it does not.
             let is_step = depth == here
                 || field.at(other).depth().is_none()
                 || goes_on(field, seen + 2 * way * stride, axis, reads);

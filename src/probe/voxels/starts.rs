@@ -5,7 +5,7 @@ use super::field::{Field, Place};
 use super::graph::Graph;
 use super::orthant::Orthant;
 use super::vertices::{TABLES, Vertices};
-use super::wave::Walker;
+use super::wave::ActiveProbe;
 use crate::surface::Surfel;
 
 /// How many surfels share their probes at a time.
@@ -27,7 +27,7 @@ impl Start {
     fn new(field: &Field, surfel: Surfel, in_gap: bool, reads: &mut u64) -> Self {
         let (outer, base) = (field.place(surfel.outer()), field.nearest_counted(surfel.outer()));
         let facing = in_gap.then_some(surfel.direction());
-        let orthant = Orthant::estimate(field, [outer, base], facing, reads);
+        let orthant = Orthant::estimate(field, outer, base, facing, reads);
         let [x, y, z] = orthant.strides();
         let mut inside = 0;
         for (index, down) in [x + y + z, y + z, x + z, z, x + y, y, x].into_iter().enumerate() {
@@ -42,9 +42,9 @@ impl Start {
     /// Where noise leaves the first cube not separable, the edges still find a better normal than
     /// the surfel's own, so they go on without it.
     #[inline]
-    pub fn walker(&self, field: &Field, start: usize) -> Walker {
+    pub fn launch(&self, field: &Field, start: usize) -> ActiveProbe {
         let is_rough = self.vertices == Vertices::BROKEN;
-        Walker {
+        ActiveProbe {
             start: start as u16,
             base: self.base,
             depth: field.at(self.base).depth().unwrap_or(0),
@@ -78,6 +78,7 @@ impl Starts {
         self.of_surfel.extend(surfels.iter().map(|surfel| {
             let outer = field.place(surfel.outer());
             let in_gap = field.at(2 * outer - field.place(surfel.voxel())).is_inside();
+            // A cache with no eviction: a stale or colliding entry only costs a second, equal probe.
             let recent = &mut self.recent[usize::from(outer as u16)];
             let is_same = |start: &Start| start.outer == outer && !start.in_gap;
             if !in_gap && self.all.get(usize::from(*recent)).is_some_and(is_same) {

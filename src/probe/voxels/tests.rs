@@ -1,7 +1,7 @@
-use super::field::Field;
-use super::knowledge::{FINEST, Knowledge, Plan};
+use super::field::{Field, ROOM};
+use super::not_above::Slope;
 use super::orthant::Orthant;
-use super::sight::{ROOM, Slope};
+use super::state::{MAX_COMPONENT, Plan, ProbeState};
 use super::*;
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, cross, dot, scale, sub, unit};
@@ -109,15 +109,15 @@ fn both_sides_of_a_thin_flat_wall_are_exact() {
 #[test]
 fn asking_only_what_is_open_takes_the_steps_of_the_paper() {
     for (normal, &algorithm) in normals(15).zip(Algorithm::ALL.iter().cycle()) {
-        let mut knowledge = Knowledge::new(normal.map(|c| c == 0), FINEST);
+        let mut state = ProbeState::new(normal.map(|c| c == 0), MAX_COMPONENT);
         let status = loop {
-            match knowledge.plan(algorithm) {
+            match state.plan(algorithm) {
                 plan @ (Plan::Ask(asked) | Plan::Look(asked)) => {
-                    let rise = dot(asked.edge(&knowledge.edges()), normal).signum();
+                    let rise = dot(asked.edge(&state.edges()), normal).signum();
                     let slope = [Slope::Falling, Slope::Level, Slope::Rising][(rise + 1) as usize];
-                    knowledge.learn(asked, slope, matches!(plan, Plan::Look(_)));
+                    state.learn(asked, slope, matches!(plan, Plan::Look(_)));
                 }
-                Plan::Take(step, more) => knowledge.take(step, more),
+                Plan::Take(step, more) => state.take(step, more),
                 Plan::End(status) => break status,
             }
         };
@@ -125,7 +125,7 @@ fn asking_only_what_is_open_takes_the_steps_of_the_paper() {
         let paper =
             Probe::new([0; 3], [true; 3]).algorithm(algorithm).tetrahedron(in_plane, &mut ());
         let paper = paper.unwrap();
-        assert_eq!((knowledge.edges().vectors, status), (paper.parallelepiped.edges, paper.status));
+        assert_eq!((state.edges().vectors, status), (paper.parallelepiped.edges, paper.status));
     }
 }
 
@@ -184,7 +184,8 @@ fn the_orthant_is_wrong_less_than_half_as_often_as_the_papers() {
         field.load(Domain::new(&volume, Border::Closed), Tiling::new([64; 3]).tile(0), true);
         let (mut ours, mut papers) = (0, 0);
         for (surfel, _) in probe_by_default(&volume, Border::Closed).probed {
-            let orthant = Orthant::estimate(&field, [field.place(surfel.outer()); 2], None, &mut 0);
+            let outer = field.place(surfel.outer());
+            let orthant = Orthant::estimate(&field, outer, outer, None, &mut 0);
             let signs = orthant.apply([0, 1, 2].map(|k| i64::from(k >= orthant.flat)));
             let truth = unit(sub(surfel.centre(), CENTRE)).unwrap();
             for axis in (0..3).filter(|&k| k != surfel.direction().axis() && truth[k].abs() > 0.1) {

@@ -2,11 +2,11 @@
 
 use super::Polygon;
 use super::field::Field;
-use super::graph::{Graph, Link, Node, Stop};
-use super::sight::CloserLook;
+use super::graph::{Graph, Link, ProbeNode, Stop};
+use super::not_above::CloserLook;
 use super::starts::{BATCH, Starts};
 use super::vertices::{TABLES, Vertices};
-use super::wave::{WIDTH, Walker, Wave};
+use super::wave::{ActiveProbe, WIDTH, Wave};
 use crate::probe::{Algorithm, Status};
 use crate::surface::Surfel;
 use crate::volume::{Domain, Tile};
@@ -88,7 +88,7 @@ impl Prober {
         let (mut wave, mut waiting) = (Wave::new(), 0..self.starts.all.len());
         while !waiting.is_empty() || wave.len > 0 {
             for start in waiting.by_ref().take(WIDTH - wave.len) {
-                wave.push(self.starts.all[start].walker(&self.field, start));
+                wave.push(self.starts.all[start].launch(&self.field, start));
             }
             self.rays += wave.len as u64;
             self.reads += 4 * wave.len as u64;
@@ -96,13 +96,13 @@ impl Prober {
             // From the last lane down, so that removing a probe moves only one that goes on.
             while let Some(lane) = stopped.checked_ilog2().map(|lane| lane as usize) {
                 stopped ^= 1 << lane;
-                let (mut walker, mut node) = (wave.get(lane), wave.last[lane]);
-                match self.settle(&mut walker, &mut node) {
+                let (mut active, mut node) = (wave.get(lane), wave.last[lane]);
+                match self.settle(&mut active, &mut node) {
                     Some(status) => {
-                        self.finish(&walker, node, status, polygons.as_deref_mut());
+                        self.finish(&active, node, status, polygons.as_deref_mut());
                         wave.remove(lane);
                     }
-                    None => wave.next[lane] = walker.next,
+                    None => wave.next[lane] = active.next,
                 }
             }
         }
@@ -119,25 +119,25 @@ impl Prober {
 
     /// Why a probe that stopped at `node` ends, or `None` once it has a node to go on from.
     #[inline]
-    fn settle(&mut self, walker: &mut Walker, node: &mut Link) -> Option<Status> {
+    fn settle(&mut self, active: &mut ActiveProbe, node: &mut Link) -> Option<Status> {
         let mut closer = None;
         loop {
-            walker.next = match Stop::of(walker.next)? {
+            active.next = match Stop::of(active.next)? {
                 Stop::End(status) => return Some(status),
                 Stop::Unlinked(slope) => self.graph.after_ray(*node, slope),
                 Stop::Look => {
                     let closer = closer.get_or_insert_with(|| {
-                        let outer = self.starts.all[usize::from(walker.start)].outer;
+                        let outer = self.starts.all[usize::from(active.start)].outer;
                         let edges = self.graph.edges(*node, Stop::Look);
-                        CloserLook::new(&self.field, outer, walker.strides, &edges)
+                        CloserLook::new(&self.field, outer, active.strides, &edges)
                     });
                     self.rays += 1;
                     let look = |vector| closer.slope(&self.field, vector, &mut self.reads);
                     self.graph.after_look(*node, look)
                 }
             };
-            if self.graph.nodes().get(walker.next as usize).is_some_and(Node::only_looks) {
-                (*node, walker.next) = (walker.next, Stop::Look.link());
+            if self.graph.nodes().get(active.next as usize).is_some_and(ProbeNode::only_looks) {
+                (*node, active.next) = (active.next, Stop::Look.link());
             }
         }
     }
@@ -145,26 +145,27 @@ impl Prober {
     #[inline]
     fn finish(
         &mut self,
-        walker: &Walker,
+        active: &ActiveProbe,
         node: Link,
         status: Status,
         polygons: Option<&mut Vec<Polygon>>,
     ) {
-        let start = self.starts.all[usize::from(walker.start)];
+        let start = self.starts.all[usize::from(active.start)];
         let [x, y, z] = start.orthant.apply(self.graph.normal(node, status));
+        // The graph knows nothing of places, so what the start says of the status is added here.
         let reported = match (start.vertices, status) {
             (Vertices::BROKEN, Status::FlatTwoAxes) => Status::Fallback,
             (Vertices::BROKEN, _) => Status::NonSeparable,
             _ if status.is_complete() && self.field.is_near_border(start.outer) => Status::Border,
             _ => status,
         };
-        self.found[usize::from(walker.start)] =
+        self.found[usize::from(active.start)] =
             Probed { normal: [x as i16, y as i16, z as i16], status: reported };
         if let Some(polygons) = polygons
-            && let Some(outline) = TABLES.outline(walker.vertices)
+            && let Some(outline) = TABLES.outline(active.vertices)
         {
             let edges = self.graph.edges(node, Stop::End(status));
-            let top = self.field.voxel(walker.top);
+            let top = self.field.voxel(active.top);
             polygons.push(Polygon::separating(top, start.orthant, &edges, outline));
         }
     }

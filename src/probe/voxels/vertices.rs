@@ -24,7 +24,7 @@ impl Vertices {
     }
 }
 
-pub(super) struct Tables {
+pub(super) struct VertexTables {
     outlines: [Option<Outline>; 32],
     /// By the bits of the vertices that are inside.
     first: [Vertices; 256],
@@ -32,7 +32,7 @@ pub(super) struct Tables {
     pub after: [[[Vertices; 4]; 32]; 6],
 }
 
-pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
+pub(super) static TABLES: LazyLock<VertexTables> = LazyLock::new(|| {
     let mut corners = [None; 32];
     for (reversed, first) in [(false, Vertices::COMMON), (true, Vertices::REVERSED)] {
         let all = (0..=u8::MAX).map(|inside| Corners { inside, reversed });
@@ -48,14 +48,14 @@ pub(super) static TABLES: LazyLock<Tables> = LazyLock::new(|| {
         [[false, false], [true, false], [false, true], [true, true]]
             .map(|new| before.map_or(Vertices::LOST, |before| number(before.after(step, new))))
     };
-    Tables {
+    VertexTables {
         outlines: corners.map(|corners| corners.map(Corners::outline)),
         first: std::array::from_fn(|inside| number(Corners::new(inside as u8))),
         after: Step::ALL.map(|step| corners.map(|before| outcomes(step, before))),
     }
 });
 
-impl Tables {
+impl VertexTables {
     #[inline]
     pub fn first(&self, inside: u8) -> Vertices {
         self.first[usize::from(inside)]

@@ -2,8 +2,8 @@
 //! voxel, so that the processor overlaps their reads.
 
 use super::field::{Field, Place};
-use super::graph::{Link, Node, STAY, Stop};
-use super::sight::{Slope, ends};
+use super::graph::{Link, ProbeNode, STAY, Stop};
+use super::not_above::{Slope, ends};
 use super::vertices::{TABLES, Vertices};
 use crate::probe::Status;
 use std::hint::select_unpredictable as select;
@@ -13,7 +13,7 @@ pub(super) const WIDTH: usize = 64;
 
 /// A probe under way.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Walker {
+pub(super) struct ActiveProbe {
     /// The index of its start.
     pub start: u16,
     /// Where its rays start, and the depth there.
@@ -28,7 +28,7 @@ pub(super) struct Walker {
     pub next: Link,
 }
 
-/// The first `len` lanes of one array for each part of a [`Walker`].
+/// The first `len` lanes of one array for each part of a [`ActiveProbe`].
 #[repr(C, align(64))]
 pub(super) struct Wave {
     pub base: [Place; WIDTH],
@@ -61,9 +61,9 @@ impl Wave {
     }
 
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> Walker {
+    pub fn get(&self, lane: usize) -> ActiveProbe {
         let ([x, z], [y, _]) = (self.strides[0][lane], self.strides[1][lane]);
-        Walker {
+        ActiveProbe {
             start: self.start[lane],
             base: self.base[lane],
             depth: self.depth[lane] as u8,
@@ -75,17 +75,17 @@ impl Wave {
     }
 
     #[inline(always)]
-    fn set(&mut self, lane: usize, walker: Walker) {
-        let [x, y, z] = walker.strides.map(|stride| stride as i16);
+    fn set(&mut self, lane: usize, active: ActiveProbe) {
+        let [x, y, z] = active.strides.map(|stride| stride as i16);
         (self.strides[0][lane], self.strides[1][lane]) = ([x, z], [y, 0]);
-        (self.start[lane], self.next[lane]) = (walker.start, walker.next);
-        (self.base[lane], self.depth[lane]) = (walker.base, walker.depth.into());
-        (self.top[lane], self.vertices[lane]) = (walker.top, walker.vertices.0.into());
+        (self.start[lane], self.next[lane]) = (active.start, active.next);
+        (self.base[lane], self.depth[lane]) = (active.base, active.depth.into());
+        (self.top[lane], self.vertices[lane]) = (active.top, active.vertices.0.into());
     }
 
     #[inline(always)]
-    pub fn push(&mut self, walker: Walker) {
-        self.set(self.len, walker);
+    pub fn push(&mut self, active: ActiveProbe) {
+        self.set(self.len, active);
         self.len += 1;
     }
 
@@ -98,15 +98,16 @@ impl Wave {
 
     /// Has each probe take the step of its next node and shoot its ray.
     /// Returns a bit for each lane whose `next` is now a [`Stop`].
-    pub fn advance(&mut self, field: &Field, nodes: &[Node]) -> u64 {
+    pub fn advance(&mut self, field: &Field, nodes: &[ProbeNode]) -> u64 {
         let after = &TABLES.after;
         let mut stopped = 0;
         for lane in 0..self.len.min(WIDTH) {
-            let Walker { base, depth, strides: [x, y, z], top, vertices, next, .. } =
+            let ActiveProbe { base, depth, strides: [x, y, z], top, vertices, next, .. } =
                 self.get(lane);
             let offset = |v: &[i8]| x * i32::from(v[0]) + y * i32::from(v[1]) + z * i32::from(v[2]);
             let node = &nodes[next as usize];
 
+            // The step. In the reverse state the bottom vertex stays, so the top one moves.
             let reversed = vertices.is_reversed();
             let edge = offset(&node.edges[usize::from(reversed)]);
             let moved = top - select(reversed, edge, 0);
@@ -116,10 +117,12 @@ impl Wave {
             let new = after[usize::from(node.action.min(5))][usize::from(vertices.0 % 32)][seen];
             let new = select(lower.is_known() & upper.is_known(), new, Vertices::LOST);
             let new = select(node.action == STAY, vertices, new);
+            // A cell that no plane separates is not taken: the polygon comes from the one before.
             let broken = new == Vertices::BROKEN;
             self.top[lane] = select(broken, top, moved);
             self.vertices[lane] = select(broken, vertices, new).0.into();
 
+            // The ray. It starts at the same place at every step, wherever the cell has gone.
             let [behind, ahead] = ends(field, base, depth, offset(&node.ray));
             let link = node.next[Slope::index(behind, depth, ahead)];
             let link = select(broken, Stop::End(Status::NonSeparable).link(), link);

@@ -1,7 +1,7 @@
 //! [`Wave::advance`] for sixteen probes at once, with the same results.
 
-use super::field::{Field, LEN, Sample};
-use super::graph::{Node, Stop};
+use super::field::{Field, FieldSample, LEN};
+use super::graph::{ProbeNode, Stop};
 use super::vertices::{TABLES, Vertices};
 use super::wave::{WIDTH, Wave};
 use crate::probe::Status;
@@ -39,7 +39,7 @@ fn store(array: &mut [i32], group: usize, vector: __m512i) {
 /// Each of the eight words of sixteen nodes. Loading whole nodes and shuffling beats gathering.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn words_of(nodes: &[Node], ids: &[i32]) -> [__m512i; 8] {
+fn words_of(nodes: &[ProbeNode], ids: &[i32]) -> [__m512i; 8] {
     // Lanes past the last probe hold stale links, and may read any node.
     let last = nodes.len() - 1;
     let node = |lane: usize| -> __m256i { bytemuck::cast(nodes[(ids[lane] as usize).min(last)]) };
@@ -70,7 +70,7 @@ fn samples(field: &Field, places: __m512i) -> __m512i {
 }
 
 #[target_feature(enable = "avx512f,avx512bw")]
-pub(super) fn advance(wave: &mut Wave, field: &Field, nodes: &[Node]) -> u64 {
+pub(super) fn advance(wave: &mut Wave, field: &Field, nodes: &[ProbeNode]) -> u64 {
     let after = &TABLES.after;
     let (zero, one) = (all(0), all(1));
     let mut stopped = 0;
@@ -97,7 +97,7 @@ pub(super) fn advance(wave: &mut Wave, field: &Field, nodes: &[Node]) -> u64 {
         }
         let seen = or(left::<3>(and(lower, one)), left::<4>(and(upper, one)));
         let new = and(_mm512_srlv_epi32(outcomes, seen), all(0xff));
-        let unknown = less(min(lower, upper), all(Sample::UNCOUNTED.into()));
+        let unknown = less(min(lower, upper), all(FieldSample::UNCOUNTED.into()));
         let new = blend(unknown, new, all(Vertices::LOST.0.into()));
         let new = blend(equal(action, all(super::graph::STAY.into())), new, vertices);
         let broken = equal(new, all(Vertices::BROKEN.0.into()));
@@ -105,7 +105,7 @@ pub(super) fn advance(wave: &mut Wave, field: &Field, nodes: &[Node]) -> u64 {
         store(&mut wave.vertices, group, blend(broken, new, vertices));
 
         let (base, depth, ray) = (load(&wave.base, group), load(&wave.depth, group), offset(ray));
-        let end = |sample| blend(less(sample, all(Sample::COUNTED.into())), sample, depth);
+        let end = |sample| blend(less(sample, all(FieldSample::COUNTED.into())), sample, depth);
         let behind = end(samples(field, sub(base, ray)));
         let ahead = end(samples(field, add(base, ray)));
         let (rise, bend) = (sub(behind, ahead), sub(add(behind, ahead), add(depth, depth)));

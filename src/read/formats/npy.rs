@@ -19,7 +19,7 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     };
     let text =
         String::from_utf8_lossy(&file.bytes(from, u64::min(len, 1 << 16))?).replace('"', "'");
-    let Some((descr, fortran, sides)) = parse(&text) else {
+    let Some(NpyHeader { descr, fortran, sides }) = parse(&text) else {
         return Err(file.error("is corrupt, or holds records instead of numbers"));
     };
     let code = descr.trim_start_matches(['<', '>', '|', '=']);
@@ -40,8 +40,16 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     Ok(if code == "f2" { Conversion::Half.apply(input) } else { input })
 }
 
-/// The type, whether the order is Fortran's, and the shape.
-pub(in crate::read) fn parse(header: &str) -> Option<(&str, bool, Vec<u64>)> {
+/// The dictionary at the start of a file.
+pub(in crate::read) struct NpyHeader<'a> {
+    /// The type, such as `<u2`.
+    pub descr: &'a str,
+    /// Whether the first axis is the fastest.
+    pub fortran: bool,
+    pub sides: Vec<u64>,
+}
+
+pub(in crate::read) fn parse(header: &str) -> Option<NpyHeader<'_>> {
     let value = |key| Some(header.split_once(key)?.1.trim_start().strip_prefix(':')?.trim_start());
     let descr = value("'descr'")?.strip_prefix('\'')?.split_once('\'')?.0;
     let order = value("'fortran_order'")?;
@@ -49,11 +57,11 @@ pub(in crate::read) fn parse(header: &str) -> Option<(&str, bool, Vec<u64>)> {
     let sides = value("'shape'")?.strip_prefix('(')?.split_once(')')?.0.split(',').map(str::trim);
     let sides =
         sides.filter(|side| !side.is_empty()).map(|side| side.trim_end_matches('L').parse().ok());
-    (fortran || order.starts_with("False")).then_some((
+    (fortran || order.starts_with("False")).then_some(NpyHeader {
         descr,
         fortran,
-        sides.collect::<Option<_>>()?,
-    ))
+        sides: sides.collect::<Option<_>>()?,
+    })
 }
 
 /// The type of a code such as `u2`.

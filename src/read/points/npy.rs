@@ -15,7 +15,7 @@ pub(super) fn parse(bytes: &[u8], options: &PointFileOptions) -> Parsed {
         .rfold(0, |size, &byte| size << 8 | usize::from(byte));
     let (header, data) = bytes[start..].split_at_checked(size).ok_or_else(cut_off)?;
     let header = String::from_utf8_lossy(header).replace('"', "'");
-    let (descr, fortran, sides) =
+    let npy::NpyHeader { descr, fortran, sides } =
         npy::parse(&header).ok_or("is corrupt, or holds records instead of numbers")?;
     let dtype = npy::dtype(descr.trim_start_matches(['<', '>', '|', '=']));
     let dtype = dtype.ok_or_else(|| format!("has the unsupported type {}", quoted(descr)))?;

@@ -4,7 +4,7 @@ use crate::fit::Width;
 
 /// Two halvings of the box, of two slopes or twice of one. Every branch halves in the same order.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Level {
+pub(super) struct SplitLevel {
     pub slopes: [usize; 2],
     /// Each halving takes `|lever| << exponent` off one end of a point's interval of heights.
     pub exponents: [u32; 2],
@@ -37,7 +37,7 @@ pub(super) struct Chart {
     pub middle: Vec<(i64, u32)>,
     columns: Vec<i32>,
     spreads: Vec<Spread>,
-    levels: Vec<Level>,
+    levels: Vec<SplitLevel>,
     /// By slope, how often `levels` halve it.
     halvings: Vec<u32>,
 }
@@ -117,7 +117,7 @@ impl Chart {
 
     /// Shrinks the box to one of its quarters, whose bits say which upper halves it has.
     #[inline]
-    pub(super) fn enter(&mut self, level: &Level, quarter: usize) {
+    pub(super) fn enter(&mut self, level: &SplitLevel, quarter: usize) {
         for (bit, &slope) in level.slopes.iter().enumerate() {
             let (numerator, halvings) = &mut self.middle[slope];
             *numerator = 2 * (*numerator + (quarter >> bit & 1) as i64) - 1;
@@ -127,7 +127,7 @@ impl Chart {
 
     /// The level at `depth`, or `None` past the precision. Depths are first asked in order.
     #[inline]
-    pub(super) fn level(&mut self, depth: usize) -> Option<Level> {
+    pub(super) fn level(&mut self, depth: usize) -> Option<SplitLevel> {
         if depth == self.levels.len() {
             self.plan_level();
         }
@@ -146,7 +146,7 @@ impl Chart {
             .clone()
             .map(|slope| spread(self, slope).largest >> self.halvings[slope])
             .sum::<i64>();
-        let mut level = Level { slopes: [0; 2], exponents: [0; 2], blur: 0, widest };
+        let mut level = SplitLevel { slopes: [0; 2], exponents: [0; 2], blur: 0, widest };
         for turn in 0..2 {
             let slope = slopes.clone().max_by_key(|&slope| typical(self, slope)).unwrap_or(0);
             (level.slopes[turn], level.exponents[turn]) =

@@ -1,14 +1,14 @@
 //! The exact ends of a branch, where halving alone would never stop.
 
-use super::Search;
-use super::node::Node;
+use super::SlopeSearch;
+use super::node::SlopeNode;
 use crate::fit::subsets::any_subset;
 
-/// What one call of the judge costs beside its points.
-const JUDGE_OVERHEAD: u64 = 1000;
+/// What one call of the oracle costs beside its points.
+const ORACLE_OVERHEAD: u64 = 1000;
 
-impl Search<'_> {
-    /// Offers the judge all points that may be inliers at the offsets `peak` in the current box.
+impl SlopeSearch<'_> {
+    /// Offers the oracle all points that may be inliers at the offsets `peak` in the current box.
     /// Optima often sit on one rational slope, which no box ever shrinks to; this finds them.
     pub(super) fn settle(&mut self, [start, end]: [i64; 2]) {
         let (chart, members) = (&self.scratch.chart, &mut self.scratch.members);
@@ -20,15 +20,15 @@ impl Search<'_> {
             count += usize::from((high >= start) & (low - chart.width < end));
         }
         members.truncate(count);
-        self.work += self.judge_cost();
-        if count > self.best && (self.judge)(self.scratch.chart.axis, &self.scratch.members) {
+        self.work += self.oracle_cost();
+        if count > self.best && (self.oracle)(self.scratch.chart.axis, &self.scratch.members) {
             self.best = count;
         }
     }
 
     /// The work of [`enumerate`](Self::enumerate) on `node`, unless it is plainly out of reach.
     #[inline]
-    pub(super) fn enumeration_cost(&self, node: &Node) -> Option<u64> {
+    pub(super) fn enumeration_cost(&self, node: &SlopeNode) -> Option<u64> {
         let undecided = node.list.len as u64;
         let spare = (node.sure + node.list.len).saturating_sub(self.best + 1) as u64;
         // The best may rise first, and then fewer can be spared.
@@ -38,15 +38,15 @@ impl Search<'_> {
         }
         let (above, below) = (0..chosen)
             .fold((1, 1), |(above, below), k| (above * (undecided - k), below * (k + 1)));
-        Some((above / below + 2).saturating_mul(self.judge_cost()))
+        Some((above / below + 2).saturating_mul(self.oracle_cost()))
     }
 
-    /// Offers the judge every choice of undecided points that would beat the best. Nearly collinear
+    /// Offers the oracle every choice of undecided points that would beat the best. Nearly collinear
     /// points make long, thin ridges of near misses, which are far cheaper to rule out like this.
     /// False when interrupted.
     pub(super) fn enumerate(&mut self, [start, end]: [i64; 2]) -> bool {
         let (cost, chart, members) =
-            (self.judge_cost(), &self.scratch.chart, &mut self.scratch.members);
+            (self.oracle_cost(), &self.scratch.chart, &mut self.scratch.members);
         let mut undecided = Vec::new();
         members.clear();
         for point in 0..chart.count {
@@ -63,7 +63,7 @@ impl Search<'_> {
             members.truncate(sure);
             members.extend(chosen.iter().map(|&index| undecided[index]));
             self.work += cost;
-            (self.judge)(chart.axis, members) || progress.interrupted()
+            (self.oracle)(chart.axis, members) || progress.interrupted()
         }) {
             if progress.interrupted() {
                 return false;
@@ -73,7 +73,7 @@ impl Search<'_> {
         true
     }
 
-    fn judge_cost(&self) -> u64 {
-        8 * self.scratch.chart.count as u64 + JUDGE_OVERHEAD
+    fn oracle_cost(&self) -> u64 {
+        8 * self.scratch.chart.count as u64 + ORACLE_OVERHEAD
     }
 }

@@ -1,11 +1,17 @@
-//! Branch and bound on the slopes, in any dimension.
+//! Branch and bound on the slopes, in any dimension. The problem is that of Zrour et al.; the method
+//! is not theirs. For each dominant axis:
 //!
-//! Over a box of slopes each point is an inlier on an interval of offsets at most, and the deepest
-//! overlap of those intervals bounds the box. Boxes are quartered depth first. Each keeps only the
-//! offsets that may beat the best plane, and only the points that are undecided there.
+//! 1. Start from the box of all slopes within ±1, with the window of all offsets ([`chart`]).
+//! 2. Over a box, each point can be an inlier only on one interval of offsets. So the deepest overlap
+//!    of those intervals bounds every plane of the box. Intervals are only ever rounded outwards.
+//! 3. Quarter the box, depth first ([`node`]). A quarter keeps only the offsets whose bound passes
+//!    the best count, and only the points that are undecided there. Any better plane is still in
+//!    an open node.
+//! 4. Where the bound stalls, or few points are undecided, offer sets of points to a [`SlabOracle`]
+//!    ([`finish`]). Only a set that it has found a slab around becomes the best.
 //!
-//! The search itself only ever rules planes out. A count becomes the best when a [`Judge`] has
-//! found a slab around its points.
+//! A node left open for lack of work or precision passes its bound on to the result, so the bound
+//! that is returned always holds.
 
 mod chart;
 mod finish;
@@ -15,7 +21,7 @@ mod node;
 use crate::fit::Width;
 use crate::progress::Progress;
 use chart::Chart;
-use node::{Node, Stack};
+use node::{NodeStack, SlopeNode};
 
 /// What a node costs beside its points.
 const NODE_OVERHEAD: u64 = 64;
@@ -25,9 +31,9 @@ const POLL_INTERVAL: u64 = 1 << 22;
 
 /// Decides exactly whether one slab holds the points with these indices, and keeps it if so.
 /// The first argument is the likely dominant axis.
-pub(super) type Judge<'a> = &'a mut dyn FnMut(usize, &[u32]) -> bool;
+pub(super) type SlabOracle<'a> = &'a mut dyn FnMut(usize, &[u32]) -> bool;
 
-pub(super) struct Problem<'a> {
+pub(super) struct SlopeProblem<'a> {
     /// `dimension` numbers a point, in `0..=MAX_EXTENT`. No slab holds all the points.
     pub coordinates: &'a [i32],
     pub dimension: usize,
@@ -40,16 +46,16 @@ pub(super) struct Problem<'a> {
 
 /// Memory that searches reuse. What it held has no effect.
 #[derive(Debug, Default)]
-pub(super) struct Scratch {
+pub(super) struct SearchMemory {
     chart: Chart,
-    stack: Stack,
+    stack: NodeStack,
     members: Vec<u32>,
 }
 
-struct Search<'a> {
-    problem: Problem<'a>,
-    scratch: &'a mut Scratch,
-    judge: Judge<'a>,
+struct SlopeSearch<'a> {
+    problem: SlopeProblem<'a>,
+    scratch: &'a mut SearchMemory,
+    oracle: SlabOracle<'a>,
     best: usize,
     /// This round looks only for counts above this.
     aspiration: usize,
@@ -63,20 +69,20 @@ struct Search<'a> {
     deadline: u64,
 }
 
-/// Offers `judge` sets of more than `known` points, and returns a bound on the size of any that it would take.
+/// Offers `oracle` sets of more than `known` points, and returns a bound on the size of any that it would take.
 pub(super) fn search<'a>(
-    problem: Problem<'a>,
+    problem: SlopeProblem<'a>,
     known: usize,
-    scratch: &'a mut Scratch,
-    judge: Judge<'a>,
+    scratch: &'a mut SearchMemory,
+    oracle: SlabOracle<'a>,
 ) -> usize {
     scratch.chart.reset(problem.coordinates, problem.dimension, problem.width);
     let (mut upper, work_limit, guessed) =
         (scratch.chart.count - 1, problem.work_limit, problem.likely_axis.is_some());
-    let mut search = Search {
+    let mut search = SlopeSearch {
         problem,
         scratch,
-        judge,
+        oracle,
         best: known,
         aspiration: 0,
         unresolved: 0,
@@ -106,7 +112,7 @@ pub(super) fn search<'a>(
     upper.max(search.best)
 }
 
-impl Search<'_> {
+impl SlopeSearch<'_> {
     /// Looks on every axis for counts above `aspiration`, and returns what is left of the bound `upper`.
     fn round(&mut self, aspiration: usize, upper: usize) -> usize {
         (self.aspiration, self.deepest) = (aspiration, 0);
@@ -132,7 +138,7 @@ impl Search<'_> {
     }
 
     /// Halves `node` until that has cost as much as enumerating it would, and then enumerates.
-    fn explore(&mut self, node: Node) {
+    fn explore(&mut self, node: SlopeNode) {
         if self.work >= self.deadline {
             return;
         }
@@ -152,6 +158,7 @@ impl Search<'_> {
         self.deadline = own;
         self.split(node, false);
         if self.work >= own || self.unresolved > unresolved {
+            // Enumeration settles the whole node, and so also what halving left open under it.
             let finished = self.enumerate(node.window);
             self.unresolved = if finished { unresolved } else { unresolved.max(node.bound) };
         }
@@ -159,8 +166,8 @@ impl Search<'_> {
     }
 
     /// Explores the branches of `node`. A dive follows only the best, to find a good plane quickly.
-    fn split(&mut self, mut node: Node, diving: bool) {
-        let Scratch { chart, stack, .. } = &mut *self.scratch;
+    fn split(&mut self, mut node: SlopeNode, diving: bool) {
+        let SearchMemory { chart, stack, .. } = &mut *self.scratch;
         let Some(level) =
             chart.level(node.depth).filter(|level| stack.sharpen(&mut node, level, chart))
         else {
@@ -176,6 +183,7 @@ impl Search<'_> {
             &level,
             if diving { self.best } else { self.best.max(self.aspiration) },
         );
+        // Nothing here reaches the aspiration, but a lesser plane may still raise the best.
         if stack.branches.len() == first
             && !diving
             && self.aspiration > self.best

@@ -1,6 +1,6 @@
 //! A box of slopes with a window of offsets, and the points that are still undecided in it.
 
-use super::chart::{Chart, Level};
+use super::chart::{Chart, SplitLevel};
 use super::lanes::{BLUR, BUCKETS, FIRST, INDEX, LAST, LEVERS, Lanes, List, Split, Tally};
 
 /// Lengths in a list are below this power of two, which leaves room for sums of three.
@@ -8,7 +8,7 @@ const LIST_BITS: u32 = 28;
 
 /// The box itself is the chart's.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Node {
+pub(super) struct SlopeNode {
     pub depth: usize,
     /// The offsets from the first up to the second.
     pub window: [i64; 2],
@@ -25,7 +25,7 @@ pub(super) struct Node {
 
 /// A quarter of a node's box, with a part of its window.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Branch {
+pub(super) struct SlopeBranch {
     pub quarter: usize,
     pub window: [i64; 2],
     pub bound: usize,
@@ -35,8 +35,8 @@ pub(super) struct Branch {
 
 /// The lists of the nodes from the root to the current one, and their branches.
 #[derive(Debug, Default)]
-pub(super) struct Stack {
-    pub branches: Vec<Branch>,
+pub(super) struct NodeStack {
+    pub branches: Vec<SlopeBranch>,
     arena: Vec<i32>,
     tally: Tally,
     lanes: Lanes,
@@ -46,9 +46,9 @@ fn shift_for(length: i64) -> u32 {
     (length.max(1).ilog2() + 1).saturating_sub(LIST_BITS)
 }
 
-impl Stack {
+impl NodeStack {
     /// The node of all slopes and offsets.
-    pub(super) fn root(&mut self, chart: &Chart, bound: usize) -> Node {
+    pub(super) fn root(&mut self, chart: &Chart, bound: usize) -> SlopeNode {
         let list = List {
             len: chart.count,
             ..List::first(&mut self.arena, LEVERS + chart.slopes(), chart.count)
@@ -77,7 +77,7 @@ impl Stack {
             *last = (height << scale) + (blur >> 1) + above;
         }
         indices.iter_mut().zip(0..).for_each(|(slot, index)| *slot = index);
-        Node {
+        SlopeNode {
             depth: 0,
             window: [-chart.reach, chart.reach],
             sure: 0,
@@ -90,7 +90,12 @@ impl Stack {
 
     /// Makes the list of `node` fine enough to be split at `level`. False when 32 bits cannot be.
     #[inline]
-    pub(super) fn sharpen(&mut self, node: &mut Node, level: &Level, chart: &Chart) -> bool {
+    pub(super) fn sharpen(
+        &mut self,
+        node: &mut SlopeNode,
+        level: &SplitLevel,
+        chart: &Chart,
+    ) -> bool {
         let finest = level.exponents[0].min(level.exponents[1]);
         if node.shift <= finest {
             return true;
@@ -115,7 +120,7 @@ impl Stack {
 
     /// Pushes the branches of `node` that may hold more than `floor` points, the most promising first.
     #[inline]
-    pub(super) fn branch(&mut self, node: &Node, level: &Level, floor: usize) {
+    pub(super) fn branch(&mut self, node: &SlopeNode, level: &SplitLevel, floor: usize) {
         let [start, end] = node.window;
         let shift = ((end - start - 1) / BUCKETS as i64 * 2).max(1).ilog2().max(node.shift);
         let needed = (floor + 1).saturating_sub(node.sure) as u32;
@@ -143,12 +148,13 @@ impl Stack {
                     });
                 let past = first + gaps.trailing_zeros();
                 live = live >> past << past;
+                // The count above its bucket, so that one maximum finds the bound and its peak.
                 let keys = (first..past).map(|bucket| {
                     u64::from(counts[bucket as usize % BUCKETS]) << 32 | u64::from(bucket)
                 });
                 let key = keys.fold(0, u64::max);
                 let (bound, peak) = (node.bound.min(node.sure + (key >> 32) as usize), key as u32);
-                self.branches.push(Branch {
+                self.branches.push(SlopeBranch {
                     quarter,
                     window: [offset(first), offset(past)],
                     bound,
@@ -163,11 +169,11 @@ impl Stack {
     #[inline]
     pub(super) fn descend(
         &mut self,
-        node: &Node,
-        level: &Level,
-        branch: &Branch,
+        node: &SlopeNode,
+        level: &SplitLevel,
+        branch: &SlopeBranch,
         last: bool,
-    ) -> Node {
+    ) -> SlopeNode {
         let from = &node.list;
         let mut list = if last {
             *from
@@ -185,7 +191,7 @@ impl Stack {
                 window,
             );
         let stalled = if branch.bound < node.bound { 0 } else { node.stalled + 1 };
-        Node {
+        SlopeNode {
             depth: node.depth + 1,
             window: branch.window,
             sure,
@@ -197,8 +203,8 @@ impl Stack {
     }
 }
 
-impl Node {
-    fn split(&self, level: &Level) -> Split {
+impl SlopeNode {
+    fn split(&self, level: &SplitLevel) -> Split {
         Split {
             slopes: level.slopes,
             shifts: level.exponents.map(|exponent| exponent - self.shift),

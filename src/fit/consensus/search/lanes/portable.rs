@@ -21,14 +21,14 @@ static STEPS: [Bytes; 256] = {
 };
 
 /// Up to [`BLOCK`] points of a list, as one quarter of the box sees them.
-struct Block<'a> {
+struct QuarterView<'a> {
     columns: [&'a [i32]; 4],
     shifts: [u32; 2],
     /// All ones for a lower half, which turns the steps round.
     flips: [i32; 2],
 }
 
-impl<'a> Block<'a> {
+impl<'a> QuarterView<'a> {
     #[inline(always)]
     fn new(arena: &'a [i32], part: &List, split: &Split, quarter: usize) -> Self {
         let column = |column: usize| &arena[part.column(column).start..][..part.len];
@@ -76,7 +76,7 @@ pub(super) fn tally(
         *counts = [0; BUCKETS];
         for done in (0..list.len).step_by(BLOCK) {
             let part = part(list, done);
-            let block = Block::new(arena, &part, split, quarter);
+            let block = QuarterView::new(arena, &part, split, quarter);
             for (k, row) in rows[..part.len].iter_mut().enumerate() {
                 let (first, last, _) = block.ends(k);
                 *row = (first >> shift).clamp(0, BUCKETS as i32)
@@ -115,7 +115,7 @@ pub(super) fn narrow(
     for done in (0..from.len).step_by(BLOCK) {
         let part = part(from, done);
         let (block, blurs) = (
-            Block::new(arena, &part, split, quarter),
+            QuarterView::new(arena, &part, split, quarter),
             &arena[part.column(BLUR).start..][..part.len],
         );
         for (k, blur) in blurs.iter().enumerate() {

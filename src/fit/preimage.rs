@@ -1,12 +1,16 @@
-//! The polytope of all planes that hold a consensus set (section 5 of Zrour et al.).
+//! The polytope of all planes that hold a consensus set (section 5 of Zrour et al.), by the double
+//! description method, which is exact on flat and degenerate polytopes too. For each dominant axis:
 //!
-//! It starts as the box of the slope limits and one point, and is cut by one face of one point at
-//! a time: the double description method, which is exact on flat and degenerate polytopes too.
+//! 1. Start from the box of the slope limits and the two faces of one point.
+//! 2. Cut by one face of one point at a time: drop the vertices beyond it, and add one on each edge
+//!    that it crosses. The vertices are always exactly those of the constraints so far, and each
+//!    lists the constraints that it makes tight, from which the edges follow.
 
 use crate::error::{Error, Result};
 use crate::fit::cloud::Cloud;
 use crate::fit::{Plane, Points, Rational, Width};
 use crate::lattice::linear::product;
+use crate::lattice::scatter;
 use crate::progress::{Progress, Stage};
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -53,13 +57,13 @@ pub fn preimage(points: &Points, plane: &Plane, progress: &dyn Progress) -> Resu
         .filter(|indices| !indices.is_empty())
         .ok_or_else(|| Error::Invalid("the plane was fitted to other points".into()))?;
     // In a scattered order few points cut anything.
-    indices.sort_by_key(|index| index.wrapping_mul(0x9e37_79b9));
+    indices.sort_by_key(|&index| scatter(index));
     let inliers = points.cloud.select(&indices);
     let width = &plane.width / Width::exact(points.step());
     progress.start(Stage::Preimage, (dimension * inliers.len()) as u64);
     let mut polytopes = Vec::new();
     for axis in 0..dimension {
-        let place = |Vertex { position, .. }: Vertex| {
+        let place = |PolytopeVertex { position, .. }: PolytopeVertex| {
             let mut normal: Vec<_> = position
                 .iter()
                 .map(|value| Rational::new(value.clone(), position[axis].clone()))
@@ -77,7 +81,7 @@ pub fn preimage(points: &Points, plane: &Plane, progress: &dyn Progress) -> Resu
     Ok(polytopes)
 }
 
-struct Vertex {
+struct PolytopeVertex {
     /// The normal and then the lower offset, all scaled to integers.
     position: Vec<BigInt>,
     /// The numbers of the constraints that hold with equality, rising.
@@ -89,7 +93,7 @@ fn polytope(
     axis: usize,
     width: &Rational,
     progress: &dyn Progress,
-) -> Result<Vec<Vertex>> {
+) -> Result<Vec<PolytopeVertex>> {
     let dimension = inliers.dimension;
     // Bit k of a corner picks the sign of slope k; that of the dominant axis picks the first point's face.
     let corner = |bits: usize| {
@@ -97,7 +101,7 @@ fn polytope(
         let sign = |k: usize| if k == axis || set(k) == 1 { 1 } else { -1 };
         let mut position: Vec<BigInt> = (0..dimension).map(|k| width.denom() * sign(k)).collect();
         position.push(product(&position, inliers.point(0)) - width.numer() * set(axis));
-        Vertex { position, tight: (0..dimension).map(|k| 2 * k + set(k)).collect() }
+        PolytopeVertex { position, tight: (0..dimension).map(|k| 2 * k + set(k)).collect() }
     };
     let mut vertices: Vec<_> = (0..1 << dimension).map(corner).collect();
     for (index, point) in inliers.points().enumerate() {
@@ -113,7 +117,11 @@ fn polytope(
 }
 
 /// Keeps the part of a polytope where `slack ≥ 0`.
-fn cut(vertices: Vec<Vertex>, number: usize, slack: &dyn Fn(&[BigInt]) -> BigInt) -> Vec<Vertex> {
+fn cut(
+    vertices: Vec<PolytopeVertex>,
+    number: usize,
+    slack: &dyn Fn(&[BigInt]) -> BigInt,
+) -> Vec<PolytopeVertex> {
     let slacks: Vec<BigInt> = vertices.iter().map(|vertex| slack(&vertex.position)).collect();
     if !slacks.iter().any(Signed::is_negative) {
         return vertices;
@@ -124,7 +132,7 @@ fn cut(vertices: Vec<Vertex>, number: usize, slack: &dyn Fn(&[BigInt]) -> BigInt
             let mut tight: Vec<usize> =
                 kept.tight.iter().copied().filter(|k| lost.tight.contains(k)).collect();
             // Two vertices share an edge when no third is tight wherever both are.
-            let on_face = |vertex: &&Vertex| tight.iter().all(|k| vertex.tight.contains(k));
+            let on_face = |vertex: &&PolytopeVertex| tight.iter().all(|k| vertex.tight.contains(k));
             if tight.len() + 2 < kept.position.len()
                 || vertices.iter().filter(on_face).nth(2).is_some()
             {
@@ -138,7 +146,7 @@ fn cut(vertices: Vec<Vertex>, number: usize, slack: &dyn Fn(&[BigInt]) -> BigInt
                 .collect();
             let divisor = mixed.iter().fold(BigInt::zero(), |divisor, next| divisor.gcd(next));
             tight.push(number);
-            new.push(Vertex {
+            new.push(PolytopeVertex {
                 position: mixed.iter().map(|value| value / &divisor).collect(),
                 tight,
             });

@@ -1,9 +1,9 @@
 //! What a probe has learnt so far, and what it should do next. Nothing here reads a voxel.
 //!
-//! Edges stay within [`SIGHT`], and so a ray has at most twice that many points: bytes hold both.
+//! Edges stay within [`MAX_RAY`], and so a ray has at most twice that many points: bytes hold both.
 
-use super::SIGHT;
-use super::sight::Slope;
+use super::MAX_RAY;
+use super::not_above::Slope;
 use crate::lattice::vector::{dot, scale, sub};
 use crate::probe::candidate::Candidate;
 use crate::probe::choose::Hexagon;
@@ -12,14 +12,14 @@ use crate::probe::{Algorithm, Status};
 
 /// The largest component of a normal that probes refine. Components only grow, towards those of the
 /// plane, and each step adds to one: so no probe takes over three times as many candidates.
-pub(super) const FINEST: u8 = 15;
+pub(super) const MAX_COMPONENT: u8 = 15;
 
 /// The same where the surface is too rough for the first parallelepiped.
-pub(super) const FINEST_IF_ROUGH: u8 = 3;
+pub(super) const MAX_COMPONENT_IF_ROUGH: u8 = 3;
 
 /// A defect along a vector whose square is at least this ends the probe. Along a shorter one it
 /// only means that the vector is as good as level.
-const FINE: i64 = 14;
+const DEFECT_ENDS_FROM: i64 = 14;
 
 /// A vector as a sum of multiples of the edges.
 type Weights = [i8; 3];
@@ -60,11 +60,11 @@ pub(super) enum Plan {
 
 /// The state of a probe, apart from its place, in the frame of the positive orthant.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Knowledge {
+pub(super) struct ProbeState {
     edges: [[i8; 3]; 3],
     flat: [bool; 3],
     /// The probe ends once a component of its normal is past this.
-    finest: u8,
+    max_component: u8,
     /// One for each side of the hexagon, one for each ray, and the point of a ray that is below.
     facts: [Option<(Weights, Fact)>; 10],
     /// The steps still owed to a candidate on a ray.
@@ -73,10 +73,10 @@ pub(super) struct Knowledge {
     bent: bool,
 }
 
-impl Knowledge {
-    pub fn new(flat: [bool; 3], finest: u8) -> Self {
+impl ProbeState {
+    pub fn new(flat: [bool; 3], max_component: u8) -> Self {
         let edges = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
-        Self { edges, flat, finest, facts: [None; _], owed: None, bent: false }
+        Self { edges, flat, max_component, facts: [None; _], owed: None, bent: false }
     }
 
     #[inline]
@@ -86,7 +86,7 @@ impl Knowledge {
         Edges { vectors: [wide(a), wide(b), wide(c)], flat: self.flat }
     }
 
-    /// A number that tells all of this knowledge, right after the last step to a candidate. If two
+    /// A number that tells all of this state, right after the last step to a candidate. If two
     /// states shared one, results would depend on which of them a thread had met first.
     pub fn fingerprint(&self) -> Option<u128> {
         let edges = self.edges.as_flattened().iter().map(|&c| c as u8);
@@ -94,7 +94,7 @@ impl Knowledge {
             Some((vector, fact)) => 1 + 2 * fact as u8 + u8::from(vector[side] > 0),
             None => 0,
         });
-        let bytes = edges.chain(self.flat.map(u8::from)).chain(facts).chain([self.finest]);
+        let bytes = edges.chain(self.flat.map(u8::from)).chain(facts).chain([self.max_component]);
         self.owed.is_none().then(|| bytes.fold(0, |all, byte| all << 8 | u128::from(byte)))
     }
 
@@ -127,7 +127,7 @@ impl Knowledge {
     pub fn learn(&mut self, candidate: Candidate, slope: Slope, closely: bool) {
         let edge = candidate.edge(&self.edges());
         let fact = match slope {
-            Slope::Bent if dot(edge, edge) >= FINE => {
+            Slope::Bent if dot(edge, edge) >= DEFECT_ENDS_FROM => {
                 self.bent = true;
                 return;
             }
@@ -144,6 +144,7 @@ impl Knowledge {
     pub fn take(&mut self, step: Step, more: u8) {
         let [a, b, _] = step.edges();
         self.edges[a] = sub(self.edges[a], self.edges[b]);
+        // The old edge `a` is the new one plus `b`; this keeps each fact about the same vector.
         for (weights, _) in self.facts.iter_mut().flatten() {
             weights[b] += weights[a];
         }
@@ -171,14 +172,16 @@ impl Knowledge {
             return Plan::End(Status::PlanarityDefect);
         }
         let edges = self.edges();
-        let in_sight = |candidate: Candidate| extent(candidate.edge(&edges)) <= SIGHT;
+        let in_range = |candidate: Candidate| extent(candidate.edge(&edges)) <= MAX_RAY;
         // If the best candidate that may be below is below, the others do not matter.
         let is_open = |point| matches!(self.recall(weights(point)), None | Some(Fact::Rises));
         let may_be_below = |last: Candidate| {
-            in_sight(last) && (0..=last.along).all(|along| is_open(Candidate { along, ..last }))
+            in_range(last) && (0..=last.along).all(|along| is_open(Candidate { along, ..last }))
         };
         match Hexagon::probe(&edges, may_be_below).choose(&edges, algorithm, may_be_below) {
-            Some(_) if extent(edges.normal()) > self.finest.into() => Plan::End(Status::Limit),
+            Some(_) if extent(edges.normal()) > self.max_component.into() => {
+                Plan::End(Status::Limit)
+            }
             Some(best) if self.recall(weights(best)).is_none() => Plan::Ask(best),
             Some(best) => Plan::Take(best.step, best.along as u8),
             None => {
@@ -187,7 +190,7 @@ impl Knowledge {
                 match (find(Fact::Bent), find(Fact::SeemsLevel)) {
                     (Some(_), _) => Plan::End(Status::PlanarityDefect),
                     (_, Some(side)) => Plan::Look(side),
-                    _ if sides().all(in_sight) => Plan::End(edges.complete()),
+                    _ if sides().all(in_range) => Plan::End(edges.complete()),
                     _ => Plan::End(Status::Limit),
                 }
             }

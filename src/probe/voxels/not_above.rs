@@ -1,13 +1,15 @@
-//! `NotAbove` on a surface: whether a vector points up, down, or along it.
+//! `NotAbove` (Algorithm 1 of the paper) on a surface: whether a vector points up, down, or along it.
+//!
+//! The paper walks both ways along the vector, doubling its stride, until one end enters the plane.
+//! Here each end is a count of 27 voxels from the [`Field`], and the walk stops at the first stride
+//! where either differs from the count at the start. Counts fall as the height rises, so on a plane
+//! a ray that is not level has the true sign.
 
-use super::SIGHT;
+use super::MAX_RAY;
 use super::field::{Field, Place};
 use crate::lattice::vector::{dot, sub};
 use crate::probe::Point;
 use crate::probe::edges::{Edges, extent};
-
-/// The room that a probe needs around its start, in counted voxels, to be sure of a plane.
-pub(super) const ROOM: i32 = 11;
 
 /// What a ray says of its direction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,15 +30,17 @@ impl Slope {
     pub fn index(behind: u8, here: u8, ahead: u8) -> usize {
         let [behind, here, ahead] = [behind, here, ahead].map(i32::from);
         let (rise, bend) = (behind - ahead, behind + ahead - 2 * here);
+        // On a plane the two ends never move the same way, and so |bend| ≤ |rise|. The factor lets
+        // a gently curved surface still have a slope.
         let bent = 2 * rise.abs() < bend.abs();
         usize::from(rise > 0 || bent) | usize::from(rise < 0 || bent) << 1
     }
 }
 
-/// The number of strides that follows `strides` on a ray along `vector`, if any is in sight.
+/// The number of strides that follows `strides` on a ray along `vector`, if any is within [`MAX_RAY`].
 pub(super) fn longer(vector: Point, strides: i64) -> Option<i64> {
     let size = extent(vector);
-    ((strides + 1) * size <= SIGHT).then(|| (2 * strides).min(SIGHT / size))
+    ((strides + 1) * size <= MAX_RAY).then(|| (2 * strides).min(MAX_RAY / size))
 }
 
 /// The depths one `offset` behind and ahead of `base`. An end that cannot be seen counts as level.
@@ -65,7 +69,7 @@ impl CloserLook {
     pub fn new(field: &Field, start: Place, axes: [Place; 3], edges: &Edges) -> Self {
         let (mut away, mut bases) = ([0; 3], [start; 2]);
         let rising = &edges.vectors[edges.flat.iter().filter(|&&flat| flat).count()..];
-        for _ in 0..=SIGHT {
+        for _ in 0..=MAX_RAY {
             let mut nearest = (i64::MAX, away);
             for &edge in rising {
                 let next = sub(away, edge);
