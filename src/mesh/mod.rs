@@ -1,49 +1,43 @@
 //! The closed triangle mesh of the regions.
 //!
-//! Each voxel face starts as two triangles, with their vertices on the planes of flat regions or
-//! on a smoothed surface. Vertices are then collapsed one at a time, and only where the mesh stays
-//! manifold, unfolded and within the tolerance, so whatever cannot be simplified stays fine.
+//! The voxel faces, *surfels* and the *caps* that close them where material meets unknown voxels,
+//! are a closed surface already. The mesh starts as that surface and changes only by steps that
+//! keep its topology, so whatever cannot be simplified stays fine, and nothing is ever repaired.
 //!
-//! The mesh is watertight, manifold and wound outwards for any voxels and any labels. It is not
-//! proved free of self-intersections. `docs/mesh.md` has the method in full.
+//! | step | module | afterwards |
+//! |---|---|---|
+//! | 1. Decide what each voxel face follows | [`context`] | it has a *support*: a plane, a smooth surface, or nothing |
+//! | 2. Give its corners vertices | [`place`] | a manifold [`half_edge`] mesh of part of a tile, with vertices on their supports |
+//! | 3. Collapse and flip edges | [`simplify`] | fewer triangles, with the same topology and within the tolerance |
+//! | 4. Join the parts, repeating step 3 along the seams | [`assemble`] | one [`Mesh`], whose vertices stay distinct in a file's numbers |
+//!
+//! The mesh is watertight, manifold and wound outwards for any voxels and any labels: that rests on
+//! indices alone. Its distance from the voxel faces is bounded step by step in floats, which is no
+//! proof, and it may intersect itself.
+//!
+//! All lengths are in voxels, and positions in voxel indices, until [`Mesh`] applies the frame.
 
-mod cells;
-mod chart;
-mod collapse;
-mod deviation;
-mod fine;
-mod flip;
-mod guide;
-mod lift;
-mod piece;
+mod assemble;
+mod context;
+mod float;
+mod half_edge;
+mod output;
 mod place;
-mod retire;
-mod roles;
-mod separate;
-mod shape;
 mod simplify;
-mod star;
-mod swell;
 #[cfg(test)]
 pub(crate) mod tests;
-mod trail;
-mod tree;
-mod triangles;
 mod umbrella;
-mod weld;
 
-pub(crate) use triangles::Precision;
-pub use triangles::{Mesh, Triangle};
+pub(crate) use output::Precision;
+pub use output::{Mesh, Triangle};
 
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::progress::{Progress, Stage};
 use crate::volume::Frame;
-use guide::Guide;
+use context::{Confines, MeshingContext};
 
-pub(crate) const NO_REGION: u32 = u32::MAX;
-
-/// Meshes `surface` to within `tolerance` voxels, and places the mesh in `frame`.
+/// Meshes the scene's surface to within `tolerance` voxels, and places the mesh in `frame`.
 pub(crate) fn build(
     scene: &Scene,
     frame: &Frame,
@@ -51,8 +45,9 @@ pub(crate) fn build(
     progress: &dyn Progress,
 ) -> Result<Mesh> {
     progress.start(Stage::Mesh, scene.surface.faces().len() as u64);
-    let parts = tree::parts(&Guide::new(*scene, tolerance, progress)?, progress)?;
-    let mut mesh = Mesh { parts, frame: frame.clone(), ..Mesh::default() };
-    separate::separate(&mut mesh, scene.domain.shape(), progress)?;
+    let chunks =
+        assemble::mesh_tiles(&MeshingContext::new(*scene, tolerance, progress)?, progress)?;
+    let mut mesh = Mesh { chunks, frame: frame.clone(), ..Mesh::default() };
+    assemble::separate_vertices(&mut mesh, Confines::new(scene.domain), progress)?;
     Ok(mesh)
 }

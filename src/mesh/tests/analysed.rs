@@ -7,7 +7,7 @@ use crate::pipeline::{Options, Volume, analyze};
 use crate::read;
 use crate::scan::{Dtype, ReadOptions};
 use crate::surface::Surface;
-use crate::volume::{BitVolume, Border};
+use crate::volume::{BitVolume, Border, Domain};
 use ndarray::Array3;
 
 /// The mesh of `bits`, which is sound and within `tolerance`.
@@ -20,11 +20,7 @@ fn checked_mesh(bits: &BitVolume, border: Border, tolerance: u8) -> Mesh {
         Options { border, tolerance: tolerance.to_string().parse().ok(), ..Options::default() };
     let mesh = analyze(input, &options, &()).unwrap().mesh(&()).unwrap();
     assert_sound(&mesh);
-    assert_within(
-        &Surface::extract(crate::volume::Domain::new(&bits, border)).unwrap(),
-        &mesh,
-        tolerance.into(),
-    );
+    assert_within(&Surface::extract(Domain::new(bits, border)).unwrap(), &mesh, tolerance.into());
     mesh
 }
 
@@ -37,8 +33,7 @@ fn generated_shapes_keep_their_volume_with_few_triangles() {
         checked_mesh(&bits, Border::Closed, 1);
         let mesh = checked_mesh(&bits, Border::Open, 3);
         assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.03);
-        let faces =
-            Surface::extract(crate::volume::Domain::new(&bits, Border::Closed)).unwrap().len();
+        let faces = Surface::extract(Domain::new(&bits, Border::Closed)).unwrap().len();
         assert!(mesh.triangle_count() < 2 * faces / 5);
     }
 }

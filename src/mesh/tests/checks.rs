@@ -1,19 +1,21 @@
 //! Slow and obvious measures of a mesh.
 
-use super::solids::Solid;
+use super::fixtures::LabelledSolid;
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::mesh::Mesh;
+use crate::mesh::context::trusted_planes;
+use crate::segment::RegionId;
 use crate::surface::{Surface, Surfel};
 use std::collections::{HashMap, HashSet};
 
-type Point = [f64; 3];
+type MeshPoint = [f64; 3];
 
-pub(super) fn corners(mesh: &Mesh) -> Vec<[Point; 3]> {
+pub(super) fn corners(mesh: &Mesh) -> Vec<[MeshPoint; 3]> {
     mesh.triangles().map(|triangle| triangle.vertices.map(|vertex| mesh.vertex(vertex))).collect()
 }
 
-fn area_vector([a, b, c]: [Point; 3]) -> Point {
+fn area_vector([a, b, c]: [MeshPoint; 3]) -> MeshPoint {
     cross(sub(b, a), sub(c, a))
 }
 
@@ -40,7 +42,7 @@ pub(super) fn assert_sound(mesh: &Mesh) {
         let turn = |&end: &u32| Some(thirds[&[vertex, end]]).filter(|&next| next != ends[0]);
         assert_eq!(std::iter::successors(Some(ends[0]), turn).count(), ends.len(), "two fans meet");
     }
-    let single = |point: Point| point.map(|c| f64::from(c as f32) + 0.0);
+    let single = |point: MeshPoint| point.map(|c| f64::from(c as f32) + 0.0);
     let places: HashSet<_> = mesh.vertices().map(|point| single(point).map(f64::to_bits)).collect();
     assert_eq!(places.len(), mesh.vertex_count(), "vertices coincide");
     assert!(corners(mesh).iter().all(|&triangle| length(area_vector(triangle.map(single))) > 0.0));
@@ -63,7 +65,7 @@ pub(super) fn creases(mesh: &Mesh, degrees: f64) -> usize {
 /// How many pairs of an edge and a triangle pass through each other.
 pub(super) fn crossings(mesh: &Mesh) -> usize {
     let triangles = corners(mesh);
-    let pierces = |p: Point, q: Point, t: [Point; 3]| {
+    let pierces = |p: MeshPoint, q: MeshPoint, t: [MeshPoint; 3]| {
         let normal = unit(area_vector(t)).unwrap();
         let (above, below) = (dot(normal, sub(p, t[0])), dot(normal, sub(q, t[0])));
         let hit = add(p, scale(sub(q, p), above / (above - below)));
@@ -73,11 +75,11 @@ pub(super) fn crossings(mesh: &Mesh) -> usize {
     edges.map(|(p, q)| triangles.iter().filter(|&&t| pierces(p, q, t)).count()).sum()
 }
 
-fn is_over(point: Point, t: [Point; 3]) -> bool {
+fn is_over(point: MeshPoint, t: [MeshPoint; 3]) -> bool {
     (0..3).all(|k| dot(area_vector([t[k], t[(k + 1) % 3], point]), area_vector(t)) >= 0.0)
 }
 
-fn to_triangle(point: Point, t: [Point; 3]) -> f64 {
+fn to_triangle(point: MeshPoint, t: [MeshPoint; 3]) -> f64 {
     if is_over(point, t) {
         return dot(unit(area_vector(t)).unwrap(), sub(point, t[0])).abs();
     }
@@ -88,7 +90,7 @@ fn to_triangle(point: Point, t: [Point; 3]) -> f64 {
     (0..3).map(to_side).fold(f64::INFINITY, f64::min)
 }
 
-fn to_face(point: Point, face: Surfel) -> f64 {
+fn to_face(point: MeshPoint, face: Surfel) -> f64 {
     let half = |axis| if axis == face.direction().axis() { 0.0 } else { 0.5 };
     length([0, 1, 2].map(|axis| ((point[axis] - face.centre()[axis]).abs() - half(axis)).max(0.0)))
 }
@@ -98,7 +100,7 @@ fn to_face(point: Point, face: Surfel) -> f64 {
 pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
     let triangles = corners(mesh);
     let mut last = 0;
-    for &face in surface.raw_faces() {
+    for &face in surface.faces() {
         let [u, v, ..] = face.direction().sides().map(|side| side.step().map(f64::from));
         for (s, t) in [(0.0, 0.0), (0.5, 0.5), (0.5, -0.5), (-0.5, 0.5), (-0.5, -0.5)] {
             let point = add(face.centre(), add(scale(u, s), scale(v, t)));
@@ -108,7 +110,7 @@ pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
         }
     }
     let faces: HashSet<_> =
-        surface.raw_faces().iter().map(|f| (f.voxel(), f.direction().index())).collect();
+        surface.faces().iter().map(|f| (f.voxel(), f.direction().index())).collect();
     let reach = limit.ceil() as i32 + 1;
     let side = 2 * reach + 1;
     let mut offsets: Vec<_> = (0..side.pow(3))
@@ -133,8 +135,9 @@ pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
 }
 
 /// Caps lie in the border and look out of it, and the vertices of flat regions are within `limit`
-/// of their planes.
-pub(super) fn assert_on_planes(solid: &Solid, mesh: &Mesh, limit: f64) {
+/// of their planes, where those are trusted.
+pub(super) fn assert_on_planes(solid: &LabelledSolid, mesh: &Mesh, limit: f64) {
+    let planes = trusted_planes(&solid.surface, &solid.segmentation);
     for (triangle, points) in mesh.triangles().zip(corners(mesh)) {
         if triangle.cap {
             let is_in = |side: Direction| {
@@ -145,9 +148,8 @@ pub(super) fn assert_on_planes(solid: &Solid, mesh: &Mesh, limit: f64) {
             };
             assert!(triangle.region.is_none() && Direction::ALL.into_iter().any(is_in));
         }
-        let region = triangle.region.map(|id| &solid.segmentation.regions.raw[id as usize]);
-        if let Some(region) = region.filter(|region| region.flat) {
-            assert!(points.iter().all(|&point| region.plane.height(point).abs() <= limit));
+        if let Some(plane) = triangle.region.and_then(|id| planes[RegionId(id)]) {
+            assert!(points.iter().all(|&point| plane.height(point).abs() <= limit));
         }
     }
 }

@@ -1,25 +1,27 @@
 mod analysed;
+mod border;
 mod checks;
-pub(crate) mod solids;
+pub(crate) mod fixtures;
+mod small_regions;
 
 use super::*;
 use crate::lattice::vector::{length, sub};
 use crate::segment::OrientedPlane;
 use crate::volume::Border;
 use checks::*;
-use solids::{Solid, chance, direction};
+use fixtures::{LabelledSolid, chance, direction};
 
 const BORDERS: [Border; 2] = [Border::Open, Border::Closed];
 
-fn assert_valid(solid: &Solid, tolerance: f64) -> Mesh {
+fn assert_valid(solid: &LabelledSolid, tolerance: f64) -> Mesh {
     let mesh = solid.mesh(tolerance);
     assert_sound(&mesh);
-    assert_on_planes(solid, &mesh, guide::MOST_SLACK);
+    assert_on_planes(solid, &mesh, context::MOST_SLACK);
     assert_within(&solid.surface, &mesh, tolerance);
     mesh
 }
 
-fn assert_volume(solid: &Solid, mesh: &Mesh, share: f64) {
+fn assert_volume(solid: &LabelledSolid, mesh: &Mesh, share: f64) {
     let (enclosed, voxels) = (volume(mesh), solid.volume.count_inside() as f64);
     assert!((enclosed - voxels).abs() <= share * voxels, "{enclosed} for {voxels} voxels");
 }
@@ -32,7 +34,7 @@ fn all_blocks_of_eight_voxels_are_sound() {
                 let [x, y, z] = voxel.map(|c| c.wrapping_sub(margin));
                 x < 2 && y < 2 && z < 2 && bits >> (x + 2 * y + 4 * z) & 1 == 1
             };
-            let solid = Solid::unlabelled([2 + 2 * margin; 3], border, inside);
+            let solid = LabelledSolid::unlabelled([2 + 2 * margin; 3], border, inside);
             assert_volume(&solid, &assert_valid(&solid, 1.0), 0.03);
         }
     }
@@ -43,14 +45,15 @@ fn all_blocks_of_eight_voxels_are_sound() {
 fn all_blocks_of_twelve_voxels_are_sound() {
     for bits in 0..1 << 12 {
         let inside = |[x, y, z]: [usize; 3]| bits >> (x + 2 * y + 4 * z) & 1 == 1;
-        assert_sound(&Solid::unlabelled([2, 2, 3], Border::Closed, inside).mesh(2.0));
+        assert_sound(&LabelledSolid::unlabelled([2, 2, 3], Border::Closed, inside).mesh(2.0));
     }
 }
 
 #[test]
 fn noise_is_sound_across_seams_and_keeps_its_volume() {
     for (seed, shape) in (0..).zip([[140, 5, 4], [4, 70, 66], [40, 30, 30]]) {
-        let solid = Solid::unlabelled(shape, Border::Open, |voxel| chance(seed, voxel) < 0.6);
+        let solid =
+            LabelledSolid::unlabelled(shape, Border::Open, |voxel| chance(seed, voxel) < 0.6);
         let mesh = solid.mesh(2.0);
         assert_sound(&mesh);
         assert_on_planes(&solid, &mesh, 0.0);
@@ -63,16 +66,25 @@ fn meaningless_labels_still_give_a_valid_mesh() {
     for seed in 0..120 {
         let mut shape = if seed % 5 == 0 { [70, 6, 5] } else { [9, 8, 10] };
         shape.rotate_left(seed as usize % 3);
-        let solid =
-            Solid::nonsense(shape, BORDERS[seed as usize % 2], 1 + seed as usize / 30, seed);
-        let mesh = assert_valid(&solid, [1.0, 2.0, 3.0][seed as usize / 2 % 3]);
-        assert!(volume(&mesh) > 0.0 || mesh.triangle_count() == 0);
+        let solid = LabelledSolid::nonsense(
+            shape,
+            BORDERS[seed as usize % 2],
+            1 + seed as usize / 30,
+            seed,
+        );
+        let check = |solid: &LabelledSolid| {
+            let mesh = assert_valid(solid, [1.0, 2.0, 3.0][seed as usize / 2 % 3]);
+            assert!(volume(&mesh) > 0.0 || mesh.triangle_count() == 0);
+        };
+        check(&solid);
+        // At their true sizes hardly any of these planes are trusted.
+        check(&solid.claiming(1000));
     }
 }
 
 #[test]
 fn a_full_volume_is_a_box_of_caps() {
-    let solid = Solid::unlabelled([130, 70, 3], Border::Open, |_| true);
+    let solid = LabelledSolid::unlabelled([130, 70, 3], Border::Open, |_| true);
     let mesh = assert_valid(&solid, 2.0);
     assert!(mesh.triangles().all(|triangle| triangle.cap));
     assert_eq!((mesh.triangle_count(), volume(&mesh)), (12, 27300.0));
@@ -81,7 +93,7 @@ fn a_full_volume_is_a_box_of_caps() {
 #[test]
 fn a_cube_over_several_tiles_is_twelve_triangles() {
     for seed in 0..6 {
-        let solid = Solid::cube(100, 50.0, seed, 0.0);
+        let solid = LabelledSolid::cube(100, 50.0, seed, 0.0);
         let mesh = assert_valid(&solid, 3.0);
         assert_eq!(mesh.triangle_count(), 12, "seed {seed}");
         assert_on_planes(&solid, &mesh, 1e-4);
@@ -93,7 +105,7 @@ fn a_cube_over_several_tiles_is_twelve_triangles() {
 fn rough_cubes_hardly_fold() {
     let mut folds = 0;
     for seed in 0..12 {
-        let solid = Solid::cube(50, 24.0, seed, 0.6);
+        let solid = LabelledSolid::cube(50, 24.0, seed, 0.6);
         let mesh = assert_valid(&solid, [2.0, 3.0][seed as usize % 2]);
         assert_volume(&solid, &mesh, 0.01);
         folds += creases(&mesh, 160.0);
@@ -106,7 +118,7 @@ fn rough_cubes_hardly_fold() {
 #[test]
 fn the_sides_of_a_thin_wall_stay_apart() {
     for seed in 0..12 {
-        let solid = Solid::wall([70, 30, 30], 1.8, seed, [0.0, 0.3][seed as usize % 2]);
+        let solid = LabelledSolid::wall([70, 30, 30], 1.8, seed, [0.0, 0.3][seed as usize % 2]);
         let mesh = assert_valid(&solid, 3.0);
         assert_volume(&solid, &mesh, 0.03);
         assert_eq!(crossings(&mesh), 0, "seed {seed}");
@@ -122,7 +134,7 @@ fn any_polyhedron_keeps_within_the_tolerance() {
             OrientedPlane { normal, offset: 12.0 * normal.iter().sum::<f64>() + 6.0 }
         };
         let planes: Vec<_> = (0..3 + seed as usize).map(plane).collect();
-        let solid = Solid::polyhedron([24; 3], &planes, [0.0, 0.5][seed as usize % 2]);
+        let solid = LabelledSolid::polyhedron([24; 3], &planes, [0.0, 0.5][seed as usize % 2]);
         assert_valid(&solid, [1.0, 1.5, 2.0, 3.0][seed as usize / 2 % 4]);
     }
 }
@@ -130,7 +142,7 @@ fn any_polyhedron_keeps_within_the_tolerance() {
 #[test]
 fn a_ball_is_smooth_and_keeps_its_volume() {
     let (centre, radius) = ([60.3, 24.1, 23.8], 20.0);
-    let solid = Solid::balls([84, 48, 48], &[(centre, radius)]);
+    let solid = LabelledSolid::balls([84, 48, 48], &[(centre, radius)]);
     let mesh = assert_valid(&solid, 3.0);
     assert_volume(&solid, &mesh, 0.005);
     assert!(mesh.vertices().all(|vertex| (length(sub(vertex, centre)) - radius).abs() < 0.35));
@@ -142,7 +154,7 @@ fn a_ball_is_smooth_and_keeps_its_volume() {
 fn overlapping_balls_keep_within_the_tolerance() {
     for seed in 0..9 {
         let ball = |id| ([0, 1, 2].map(|axis| 24.0 * chance(seed, [id, axis, 0])), 1.5 + id as f64);
-        let solid = Solid::balls([24; 3], &(0..8).map(ball).collect::<Vec<_>>());
+        let solid = LabelledSolid::balls([24; 3], &(0..8).map(ball).collect::<Vec<_>>());
         assert_volume(&solid, &assert_valid(&solid, [1.0, 2.0, 3.0][seed as usize % 3]), 0.03);
     }
 }
@@ -151,13 +163,13 @@ fn overlapping_balls_keep_within_the_tolerance() {
 fn a_mirrored_frame_still_winds_outwards() {
     let axes = [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
     let frame = Frame { origin: [5.0, -7.0, 1.0], spacing: [0.5, 2.0, 3.0], axes, unit: None };
-    let mesh = Solid::cube(30, 14.0, 1, 0.0).mesh_in(&frame, 3.0);
+    let mesh = LabelledSolid::cube(30, 14.0, 1, 0.0).mesh_in(&frame, 3.0);
     assert!((volume(&mesh) / (3.0 * 14f64.powi(3)) - 1.0).abs() < 1e-4);
 }
 
 #[test]
 fn vertices_stay_apart_far_from_the_origin_and_at_tiny_spacings() {
-    let solid = Solid::nonsense([12; 3], Border::Open, 1, 3);
+    let solid = LabelledSolid::nonsense([12; 3], Border::Open, 1, 3).claiming(1000);
     let mesh_at = |origin, spacing| {
         solid
             .mesh_in(&Frame { origin: [origin; 3], spacing: [spacing; 3], ..Frame::default() }, 2.0)
@@ -176,7 +188,7 @@ fn vertices_stay_apart_far_from_the_origin_and_at_tiny_spacings() {
 
 #[test]
 fn the_thread_count_changes_nothing() {
-    let solid = Solid::nonsense([130, 70, 9], Border::Open, 3, 11);
+    let solid = LabelledSolid::nonsense([130, 70, 9], Border::Open, 3, 11);
     let meshes = [1, 5].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| solid.mesh(2.0))

@@ -1,12 +1,12 @@
 use super::*;
-use crate::mesh::tests::solids::Solid;
+use crate::mesh::tests::fixtures::LabelledSolid;
 use crate::phantom::{Phantom, Shape};
 use crate::pipeline::{Options, Volume, analyze};
 use crate::volume::Frame;
 
 fn wall(origin: f64) -> Mesh {
     let frame = Frame { origin: [origin; 3], spacing: [0.01, 0.02, 0.03], ..Frame::default() };
-    Solid::wall([20; 3], 4.0, 1, 0.0).mesh_in(&frame, 3.0)
+    LabelledSolid::wall([20; 3], 4.0, 1, 0.0).mesh_in(&frame, 3.0)
 }
 
 fn written(format: MeshFormat, mesh: &Mesh, regions: &[RegionRow]) -> Vec<u8> {

@@ -1,15 +1,12 @@
 //! The finished mesh as users get it.
 
-use super::NO_REGION;
+use crate::segment::RegionId;
 use crate::volume::Frame;
-
-/// The label of a cap.
-pub(super) const CAP: u32 = NO_REGION - 1;
 
 /// A closed, manifold triangle mesh, wound anticlockwise seen from outside.
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
-    pub(super) parts: Vec<Part>,
+    pub(super) chunks: Vec<MeshChunk>,
     pub(super) frame: Frame,
     pub(crate) precision: Precision,
 }
@@ -25,15 +22,38 @@ pub(crate) enum Precision {
 }
 
 /// A run of vertices and a run of triangles. They stay where their thread made them, because
-/// joining the parts would need the memory twice.
+/// joining the chunks would need the memory twice.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Part {
+pub(super) struct MeshChunk {
     /// The number of its first vertex in the whole mesh.
     pub first: u32,
     /// In voxel indices.
     pub points: Vec<[f32; 3]>,
-    /// Three vertices, anticlockwise in voxel indices, and a region, [`NO_REGION`] or [`CAP`].
-    pub triangles: Vec<([u32; 3], u32)>,
+    pub triangles: Vec<ChunkTriangle>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ChunkTriangle {
+    /// Anticlockwise in voxel indices.
+    pub vertices: [u32; 3],
+    pub label: TriangleLabel,
+}
+
+/// A region, none, or the mark of a cap, in four bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct TriangleLabel(RegionId);
+
+impl TriangleLabel {
+    /// No surface has that many regions.
+    pub(super) const CAP: Self = Self(RegionId(RegionId::NONE.0 - 1));
+
+    pub(super) fn of(region: RegionId) -> Self {
+        Self(region)
+    }
+
+    fn region(self) -> Option<RegionId> {
+        self.0.get().filter(|_| self != Self::CAP)
+    }
 }
 
 /// One face of a [`Mesh`].
@@ -51,12 +71,12 @@ pub struct Triangle {
 impl Mesh {
     /// How many vertices it has.
     pub fn vertex_count(&self) -> usize {
-        self.parts.last().map_or(0, |part| part.first as usize + part.points.len())
+        self.chunks.last().map_or(0, |chunk| chunk.first as usize + chunk.points.len())
     }
 
     /// How many triangles it has.
     pub fn triangle_count(&self) -> usize {
-        self.parts.iter().map(|part| part.triangles.len()).sum()
+        self.chunks.iter().map(|chunk| chunk.triangles.len()).sum()
     }
 
     /// The physical position of one vertex.
@@ -69,29 +89,29 @@ impl Mesh {
 
     /// The physical positions of all vertices, in order.
     pub fn vertices(&self) -> impl Iterator<Item = [f64; 3]> + Clone + Send + '_ {
-        let points = self.parts.iter().flat_map(|part| &part.points);
+        let points = self.chunks.iter().flat_map(|chunk| &chunk.points);
         points.map(|point| self.frame.point(point.map(f64::from)))
     }
 
     /// All triangles, in order.
     pub fn triangles(&self) -> impl Iterator<Item = Triangle> + Clone + Send + '_ {
         let mirrored = self.frame.is_mirrored();
-        let triangles = self.parts.iter().flat_map(|part| &part.triangles);
-        triangles.map(move |&([a, b, c], label)| Triangle {
+        let triangles = self.chunks.iter().flat_map(|chunk| &chunk.triangles);
+        triangles.map(move |&ChunkTriangle { vertices: [a, b, c], label }| Triangle {
             vertices: if mirrored { [a, c, b] } else { [a, b, c] },
-            region: (label < CAP).then_some(label),
-            cap: label == CAP,
+            region: label.region().map(|region| region.0),
+            cap: label == TriangleLabel::CAP,
         })
     }
 
-    /// Which part holds a vertex, and where.
+    /// Which chunk holds a vertex, and where.
     pub(super) fn locate(&self, number: u32) -> (usize, usize) {
-        let part = self.parts.partition_point(|part| part.first <= number) - 1;
-        (part, (number - self.parts[part].first) as usize)
+        let chunk = self.chunks.partition_point(|chunk| chunk.first <= number) - 1;
+        (chunk, (number - self.chunks[chunk].first) as usize)
     }
 
     pub(super) fn point(&self, number: u32) -> [f32; 3] {
-        let (part, at) = self.locate(number);
-        self.parts[part].points[at]
+        let (chunk, at) = self.locate(number);
+        self.chunks[chunk].points[at]
     }
 }

@@ -1,14 +1,15 @@
 //! Volumes with labels that do not depend on the segmentation.
 
 use crate::geometry::{NormalField, Scene};
+use crate::index::TiVec;
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
-use crate::mesh::umbrella::narrow;
-use crate::mesh::{Mesh, NO_REGION, build};
+use crate::mesh::float::narrow;
+use crate::mesh::{Mesh, build};
 use crate::segment::{OrientedPlane, Region, RegionId, Segmentation};
 use crate::surface::{Surface, Surfel};
 use crate::volume::{BitVolume, Border, Domain, Frame, IndexToWorld};
 
-pub(crate) struct Solid {
+pub(crate) struct LabelledSolid {
     pub volume: BitVolume,
     pub surface: Surface,
     pub segmentation: Segmentation,
@@ -30,28 +31,31 @@ pub(crate) fn direction(seed: u64, key: usize) -> [f64; 3] {
     unit([0, 1, 2].map(|axis| chance(seed, [key, axis, 77]) - 0.5)).unwrap()
 }
 
-fn region(plane: OrientedPlane, flat: bool) -> Region {
-    Region { plane, flat, surfels: 1000 }
+/// Its surfels are counted once they are labelled.
+pub(super) fn region(plane: OrientedPlane, flat: bool) -> Region {
+    Region { plane, flat, surfels: 0 }
 }
 
-impl Solid {
+impl LabelledSolid {
     /// `label` gives a surfel's region and normal.
     pub(crate) fn new(
         shape: [usize; 3],
         border: Border,
         inside: impl Fn([usize; 3]) -> bool + Sync,
         regions: Vec<Region>,
-        label: impl Fn(Surfel) -> (u32, [f64; 3]),
+        label: impl Fn(Surfel) -> (RegionId, [f64; 3]),
     ) -> Self {
         let volume = BitVolume::from_fn(shape, inside).unwrap();
-        let surface = Surface::extract(crate::volume::Domain::new(&volume, border)).unwrap();
-        let labelled = surface.raw_surfels().iter().map(|&surfel| label(surfel));
-        let (labels, normals): (_, Vec<_>) =
-            labelled.map(|(label, normal)| (RegionId(label), narrow(normal))).unzip();
+        let surface = Surface::extract(Domain::new(&volume, border)).unwrap();
+        let labelled = surface.surfels().iter().map(|&surfel| label(surfel));
+        let (labels, normals): (TiVec<_, RegionId>, Vec<_>) =
+            labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
+        let mut regions = TiVec::<RegionId, _>::from(regions);
+        labels.iter().filter_map(|label| label.get()).for_each(|id| regions[id].surfels += 1);
         Self {
             volume,
             surface,
-            segmentation: Segmentation { labels, regions: regions.into() },
+            segmentation: Segmentation { labels, regions },
             normals: NormalField::given(&normals),
             border,
         }
@@ -62,7 +66,7 @@ impl Solid {
         border: Border,
         inside: impl Fn([usize; 3]) -> bool + Sync,
     ) -> Self {
-        let label = |surfel: Surfel| (NO_REGION, surfel.direction().step().map(f64::from));
+        let label = |surfel: Surfel| (RegionId::NONE, surfel.direction().step().map(f64::from));
         Self::new(shape, border, inside, Vec::new(), label)
     }
 
@@ -79,8 +83,8 @@ impl Solid {
             highest(point).1 <= noise * waves.sum::<f64>() / 4.0
         };
         let label = |surfel: Surfel| {
-            let id: u32 = highest(surfel.centre()).0;
-            (id, planes[id as usize].normal)
+            let id: usize = highest(surfel.centre()).0;
+            (id.into(), planes[id].normal)
         };
         let regions = planes.iter().map(|&plane| region(plane, true)).collect();
         Self::new(shape, Border::Open, inside, regions, label)
@@ -114,7 +118,7 @@ impl Solid {
         };
         let label = |surfel: Surfel| {
             let id = deepest(surfel.centre()).0;
-            (id as u32, unit(sub(surfel.centre(), balls[id].0)).unwrap())
+            (id.into(), unit(sub(surfel.centre(), balls[id].0)).unwrap())
         };
         let regions = vec![
             region(OrientedPlane { normal: [0.0, 0.0, 1.0], offset: 0.0 }, false);
@@ -153,7 +157,7 @@ impl Solid {
             let own = surfel.direction().step().map(f64::from);
             let normal =
                 unit(add(own, scale(direction(seed, (draw * 1e6) as usize), 0.99))).unwrap();
-            (if id < count { id as u32 } else { NO_REGION }, normal)
+            (if id < count { id.into() } else { RegionId::NONE }, normal)
         };
         Self::new(shape, border, inside, regions, label)
     }
@@ -163,9 +167,18 @@ impl Solid {
     }
 
     pub(crate) fn mesh_in(&self, frame: &Frame, tolerance: f64) -> Mesh {
+        build(&self.scene(frame), frame, tolerance, &()).unwrap()
+    }
+
+    pub(super) fn scene(&self, frame: &Frame) -> Scene<'_> {
         let Self { surface, segmentation, normals, .. } = self;
         let (domain, to_world) = (Domain::new(&self.volume, self.border), IndexToWorld::new(frame));
-        build(&Scene { domain, to_world, surface, segmentation, normals }, frame, tolerance, &())
-            .unwrap()
+        Scene { domain, to_world, surface, segmentation, normals }
+    }
+
+    /// The same, but every region claims that many surfels, which decides how far it is believed.
+    pub(super) fn claiming(mut self, surfels: usize) -> Self {
+        self.segmentation.regions.iter_mut().for_each(|region| region.surfels = surfels);
+        self
     }
 }

@@ -1,0 +1,87 @@
+//! The mesh to start from, for a run of voxel faces within one tile.
+//!
+//! It is a surface net (Gibson, "Constrained Elastic Surface Nets", 1998): a quadrilateral for each
+//! voxel face, with its vertices moved from the voxel corners to the surface.
+//!
+//! | step | module | afterwards |
+//! |---|---|---|
+//! | 1. Cluster the corners well inside a region | [`squares`] | each square of them shares one vertex, and the topology is that of the voxel faces |
+//! | 2. Give each other umbrella a vertex | [`position`] | every corner has a vertex; one on a seam is the same, bit for bit, in all runs that share it |
+//! | 3. Cut the quadrilaterals in two | [`triangulate`] | a manifold half-edge mesh, with its outlines marked and a bound on each face's error |
+
+mod height_field;
+mod position;
+mod quadric_error;
+mod quads;
+mod squares;
+mod triangulate;
+
+use super::context::{MeshingContext, SupportId};
+use super::half_edge::{HalfEdgeMesh, MeshVertex, VertexId};
+use super::umbrella::{SurfelCorner, Umbrella, VoxelCorner};
+use crate::index::IdRange;
+use crate::lattice::vector::{length, sub};
+use crate::surface::SurfelId;
+use position::CornerSite;
+use quads::QuadMesh;
+
+/// A run with fewer faces than this for each doubtful vertex is noise, and those vertices are left
+/// as they are. Lower spends time on collapses that mostly fail; higher leaves thin struts fine.
+const NOISE_FACES_PER_DOUBT: usize = 6;
+
+pub(super) fn initial_mesh(context: &MeshingContext, surfels: IdRange<SurfelId>) -> HalfEdgeMesh {
+    let mut quads = QuadMesh::new(&context.supports, surfels);
+    squares::cluster_squares(context, &mut quads);
+    let (mut kept, mut doubtful) = (Vec::new(), Vec::new());
+    for (at, surfel) in surfels.iter().enumerate() {
+        while let Some(k) = quads.corners[at].iter().position(|&vertex| vertex == VertexId::NONE) {
+            add_umbrella(context, &mut quads, SurfelCorner { surfel, k: k as u8 }, &mut doubtful);
+        }
+        // Clustering shrinks most quadrilaterals to an edge or a point.
+        let [a, b, c, d] = quads.corners[at];
+        if u8::from(a != b) + u8::from(b != c) + u8::from(c != d) + u8::from(d != a) > 2 {
+            kept.push(surfel);
+        }
+    }
+    if NOISE_FACES_PER_DOUBT * doubtful.len() > surfels.len() {
+        doubtful.into_iter().for_each(|vertex| quads.vertices[vertex].rough = true);
+    }
+    triangulate::triangulate(&context.supports, quads, &kept)
+}
+
+/// Gives one vertex to all corners in the umbrella of `start`, and lists it if it is `doubtful`.
+fn add_umbrella(
+    context: &MeshingContext,
+    quads: &mut QuadMesh,
+    start: SurfelCorner,
+    doubtful: &mut Vec<VertexId>,
+) {
+    let mut umbrella = Umbrella::round(context.surface, start);
+    let (mut missing_faces, mut first) = (0, start);
+    for &corner in umbrella.corners() {
+        match quads.corners.get_mut(quads.surfels.offset_of(corner.surfel)) {
+            Some(quad) => quad[usize::from(corner.k & 3)] = quads.vertices.next_key(),
+            None => (missing_faces, first) = (missing_faces + 1, first.min(corner)),
+        }
+    }
+    if first != start {
+        // Every run must add the same floats in the same order.
+        umbrella = Umbrella::round(context.surface, first);
+    }
+    let corners = umbrella.corners();
+    let mut supports = [SupportId::NONE; Umbrella::CAPACITY];
+    for (support, &SurfelCorner { surfel, .. }) in supports.iter_mut().zip(corners) {
+        *support = quads.support(surfel).unwrap_or_else(|| context.supports.of(surfel));
+    }
+    let supports = &supports[..corners.len()];
+    let anchor = VoxelCorner::of(context.surface.faces()[start.surfel], start.k);
+    let placed = CornerSite { context, anchor, corners, supports }.place();
+    let vertex = MeshVertex {
+        missing_faces,
+        rough: placed.rough,
+        pinned: supports.iter().any(|&support| context.supports.plane(support).is_some()),
+        ..MeshVertex::new(placed.position, placed.normal, anchor, first)
+    };
+    let id = quads.add_vertex(vertex, length(sub(placed.position, anchor.position())));
+    doubtful.extend(placed.doubtful.then_some(id));
+}

@@ -1,0 +1,213 @@
+//! Where the vertex of an umbrella goes.
+//!
+//! 1. Make a first guess, by the first of these cases that holds. The *middle* is the mean of the
+//!    faces' centres.
+//!
+//!    | case | guess |
+//!    |---|---|
+//!    | all faces have planes | the middle |
+//!    | *smooth*: the normals agree, and it is neither doubtful nor a speck | on the smooth surface |
+//!    | *rough*: all regions are too small to believe | the voxel corner, all but exactly |
+//!    | *doubtful*: sheets touch here, or a normal contradicts its face | halfway to the middle |
+//!    | a sharp edge | the minimum of the quadric error |
+//!
+//! 2. Limit it to the cell of the eight voxel centres round the corner, which only a sharp edge of
+//!    large regions may leave, to the reach, and to the confines.
+//! 3. Project it onto each plane in turn, caps first, without leaving the earlier ones. A plane that
+//!    would break the reach or the confines is skipped, and its triangles there stay free. A cap's
+//!    never is, since it passes through the voxel corner.
+
+use super::quadric_error::{TangentPlane, minimise_quadric_error, project_onto_smooth_surface};
+use crate::lattice::vector::{add, dot, length, scale, sub, unit};
+use crate::mesh::context::{MeshingContext, SupportId};
+use crate::mesh::float::{narrow, widen};
+use crate::mesh::umbrella::{SurfelCorner, Umbrella, VoxelCorner};
+
+/// Normals that keep this cosine (23°) with their mean belong to one smooth surface. Lower rounds
+/// blunt edges; higher takes noise and thin struts for sharp edges.
+const SMOOTH_COSINE: f64 = 0.92;
+
+/// A normal with a lower cosine (120°) to its own face contradicts it. Nearer to 0 the flanks of
+/// ordinary roughness are doubted; nearer to −1 the far side of a thin wall steers the vertex.
+const CONTRADICTING_COSINE: f64 = -0.5;
+
+/// The share of the way to the middle that a rough vertex goes, which parts the sheets that touch in
+/// one voxel corner. Less is lost in rounding; more shrinks specks.
+const ROUGH_SHARE: f64 = 1.0 / 128.0;
+
+/// The same for a doubtful vertex. Less leaves touching sheets so close that they cross when
+/// simplified; more thins out what is only a voxel thick.
+const DOUBTFUL_SHARE: f64 = 0.5;
+
+/// How far a vertex in its cell is from the corner on each axis, in voxels. From 0.5 up it can meet
+/// the vertex of the next cell; less leaves steps in the surface.
+const HALF_CELL: f64 = 0.47;
+
+/// The longest first guess, in voxels. More lets noisy normals draw spikes; less blunts the corners
+/// of curved regions, which can lie a voxel away.
+const LONGEST_GUESS: f64 = 1.0;
+
+/// The farthest a vertex goes, in voxels, to reach the edge or corner where planes meet. More draws
+/// it past its neighbours where planes meet at a low angle; less leaves acute edges chamfered.
+const FARTHEST_EDGE: f64 = 2.2;
+
+/// A plane with a lower squared sine (0.6°) to the earlier ones is parallel to them. With less,
+/// rounding decides where they meet; with more, very blunt edges are lost.
+const PARALLEL_SINE_SQUARED: f64 = 1e-4;
+
+/// Regions with fewer surfels are specks, whose normals mean nothing even where they agree. Lower
+/// smooths specks until they lose their volume; higher leaves small grains as voxels.
+const SPECK_SURFELS: usize = 12;
+
+/// Regions with fewer surfels say nothing about a corner that is not smooth. Lower invents sharp
+/// edges in noise; higher leaves more of a finely cut surface as voxels.
+const SMALL_SURFELS: usize = 24;
+
+/// Regions with this many surfels may draw a sharp edge out of its cell. Lower makes thin features
+/// cross each other; higher leaves the creases of small faces jagged.
+const LARGE_SURFELS: usize = 150;
+
+pub(super) struct PlacedVertex {
+    pub position: [f32; 3],
+    /// Zero on a sharp edge.
+    pub normal: [f32; 3],
+    pub rough: bool,
+    pub doubtful: bool,
+}
+
+/// An umbrella round `anchor`, with the support of each face. Offsets are from the anchor.
+pub(super) struct CornerSite<'a> {
+    pub context: &'a MeshingContext<'a>,
+    pub anchor: VoxelCorner,
+    pub corners: &'a [SurfelCorner],
+    pub supports: &'a [SupportId],
+}
+
+impl CornerSite<'_> {
+    #[inline]
+    pub(super) fn place(&self) -> PlacedVertex {
+        let (faces, origin) = (self.context.surface.faces(), widen(self.anchor.position()));
+        let centres = self.corners.iter().map(|corner| faces[corner.surfel].doubled_centre());
+        let sum = centres.fold([0; 3], add);
+        let middle = sub(scale(widen(sum), 0.5 / self.corners.len() as f64), origin);
+        // The short cut for a corner inside one plane.
+        if let Some(plane) = self.context.supports.plane(self.supports[0])
+            && self.supports.iter().all(|&support| support == self.supports[0])
+        {
+            let offset = sub(middle, scale(plane.normal, plane.height(add(origin, middle))));
+            if self.is_allowed(offset, self.context.reach.into()) {
+                let (position, normal) = (narrow(add(origin, offset)), narrow(plane.normal));
+                return PlacedVertex { position, normal, rough: false, doubtful: false };
+            }
+        }
+        self.place_by_case(middle)
+    }
+
+    fn place_by_case(&self, middle: [f64; 3]) -> PlacedVertex {
+        let MeshingContext { surface, supports, offsets, .. } = self.context;
+        let origin = widen(self.anchor.position());
+        let mut tangents = [TangentPlane::default(); Umbrella::CAPACITY];
+        let mut planar = [SupportId::NONE; Umbrella::CAPACITY];
+        let (mut planar_count, mut least_cosine) = (0, 1f64);
+        for ((tangent, corner), &support) in
+            tangents.iter_mut().zip(self.corners).zip(self.supports)
+        {
+            let face = surface.faces()[corner.surfel];
+            let (centre, normal) = (face.centre(), widen(supports.normal(corner.surfel, support)));
+            least_cosine = least_cosine.min(dot(normal, widen(face.direction().step())));
+            let height = match supports.plane(support) {
+                Some(plane) => {
+                    planar[planar_count] = support;
+                    planar_count += 1;
+                    -plane.height(centre)
+                }
+                None => offsets.get(corner.surfel).into(),
+            };
+            let point = add(sub(centre, origin), scale(normal, height));
+            *tangent = TangentPlane { normal, point };
+        }
+        let tangents = &tangents[..self.corners.len()];
+
+        let is_planar = planar_count == self.corners.len();
+        let doubtful = !is_planar && (least_cosine < CONTRADICTING_COSINE || self.sheets_touch());
+        let is_speck = self.region_sizes().all(|size| size < SPECK_SURFELS);
+        let agree = |&mean: &_| tangents.iter().all(|t| dot(t.normal, mean) > SMOOTH_COSINE);
+        let normal = unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add))
+            .filter(|mean| !doubtful && !is_speck && agree(mean));
+        let is_rough = normal.is_none() && self.region_sizes().all(|size| size < SMALL_SURFELS);
+        let guess = match normal {
+            _ if is_planar => middle,
+            Some(normal) => project_onto_smooth_surface(tangents, middle, normal),
+            None if is_rough => scale(middle, ROUGH_SHARE),
+            None if doubtful => scale(middle, DOUBTFUL_SHARE),
+            None => minimise_quadric_error(tangents, middle),
+        };
+        let in_cell = normal.is_some() || self.region_sizes().any(|size| size < LARGE_SURFELS);
+        let offset =
+            self.project_onto_planes(self.limit(guess, in_cell), &mut planar[..planar_count]);
+        PlacedVertex {
+            position: narrow(add(origin, offset)),
+            normal: narrow(normal.unwrap_or_default()),
+            rough: is_rough && planar_count == 0,
+            doubtful,
+        }
+    }
+
+    /// For each face that is no cap; 0 where it has no region.
+    #[inline]
+    fn region_sizes(&self) -> impl Iterator<Item = usize> {
+        let supports = &self.context.supports;
+        self.supports.iter().filter(|&&id| !supports.is_cap(id)).map(|&id| supports.size(id))
+    }
+
+    /// Whether more faces meet at the anchor than this umbrella has.
+    fn sheets_touch(&self) -> bool {
+        let is_inside = |octant| self.context.inside.get(self.anchor.voxel(octant));
+        let bits = (0..8).fold(0, |bits, octant| bits | u8::from(is_inside(octant)) << octant);
+        let faces = |step: u8, mask: u8| ((bits ^ bits >> step) & mask).count_ones() as usize;
+        faces(1, 0x55) + faces(2, 0x33) + faces(4, 0x0f) > self.corners.len()
+    }
+
+    #[inline]
+    fn limit(&self, mut offset: [f64; 3], in_cell: bool) -> [f64; 3] {
+        if in_cell {
+            offset.iter_mut().for_each(|c| *c = c.clamp(-HALF_CELL, HALF_CELL));
+        }
+        let longest = f64::from(self.context.reach).min(LONGEST_GUESS);
+        if dot(offset, offset) > longest * longest {
+            offset = scale(offset, longest / length(offset));
+        }
+        self.context.confines.clamp_move(self.anchor, offset)
+    }
+
+    fn project_onto_planes(&self, mut offset: [f64; 3], planar: &mut [SupportId]) -> [f64; 3] {
+        let (supports, origin) = (&self.context.supports, widen(self.anchor.position()));
+        // Caps come first, then the regions from the largest down.
+        planar.sort_unstable_by_key(|&support| (!supports.is_cap(support), support));
+        // Gram–Schmidt: an orthonormal basis of the normals of the planes reached so far.
+        let (mut basis, mut rank) = ([[0.0; 3]; 3], 0);
+        for plane in planar.chunk_by(|a, b| a == b).filter_map(|same| supports.plane(same[0])) {
+            let reject = |way, &fixed: &[f64; 3]| sub(way, scale(fixed, dot(way, fixed)));
+            let way = basis[..rank].iter().fold(plane.normal, reject);
+            let sine_squared = dot(way, way);
+            if rank == 3 || sine_squared < PARALLEL_SINE_SQUARED {
+                continue;
+            }
+            let moved = sub(offset, scale(way, plane.height(add(origin, offset)) / sine_squared));
+            let farthest = if rank == 0 { f64::INFINITY } else { FARTHEST_EDGE };
+            if self.is_allowed(moved, farthest.min(self.context.reach.into())) {
+                (offset, basis[rank]) = (moved, scale(way, sine_squared.sqrt().recip()));
+                rank += 1;
+            }
+        }
+        offset
+    }
+
+    #[inline]
+    fn is_allowed(&self, offset: [f64; 3], reach: f64) -> bool {
+        /// Lets an offset pass that was scaled to exactly the reach.
+        const ROUNDING: f64 = 1e-9;
+        dot(offset, offset) <= reach * reach * (1.0 + ROUNDING)
+            && self.context.confines.clamp_move(self.anchor, offset) == offset
+    }
+}
