@@ -17,7 +17,7 @@ pub enum Status {
     NonSeparable = 4,
     /// The normal is as fine as the probe may make it, or the next edge would be too long.
     Limit = 5,
-    /// No candidate was left, but an open border is too near to be sure of that.
+    /// No candidate was left, but an open border or a mask's edge is too near to be sure of that.
     Border = 6,
     /// The probe found no plane, and the normal is the surfel's own.
     Fallback = 7,

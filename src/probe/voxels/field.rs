@@ -3,15 +3,16 @@
 //! A voxel's byte counts the inside voxels around it, weighted 1, 2, 1 along each axis. Near a
 //! digital plane that count can only fall as the height rises, so comparing two bytes never gets
 //! the order of two heights wrong.
+//!
+//! An open border and the edge of a mask are alike: the voxels beyond are unknown, and those next
+//! to them have no count.
 
-use super::MAX_RAY;
+use super::counts::{Sheet, blend, count_sheet};
+use super::mask_edge::MaskEdge;
+use super::window::{MARGIN, SIDE, WINDOW};
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, dot, sub};
-use crate::volume::{BitVolume, Domain, TILE, Tile};
-
-/// Probes start at most one voxel from the tile.
-pub(super) const MARGIN: usize = MAX_RAY as usize + 1;
-const SIDE: usize = TILE + 2 * MARGIN;
+use crate::volume::{Domain, Tile};
 
 /// The counted voxels that a probe needs on each side of its start to be sure of a plane. With too
 /// few, a wrong normal near an open border is called complete; with more, right ones lose that status.
@@ -30,14 +31,22 @@ const _: () = assert!(SLICE * (SIDE + MARGIN) <= LEN && SIDE + MARGIN <= ROW);
 /// The index of a voxel in a [`Field`].
 pub(super) type Place = i32;
 
+/// A place in the middle of the gap after a row, from which no ray meets a known voxel.
+const BLIND: Place = (SIDE + MARGIN) as Place;
+const _: () = assert!(SIDE + 2 * MARGIN <= ROW);
+
+/// How far a probe's rays may be moved from its start, in voxels along each axis. One is enough at
+/// a flat edge, and two at a round one; further off they would see another part of the surface.
+const MAX_SHIFT: i32 = 2;
+
 /// What is known at one voxel: bit 0 says whether it is inside, and the rest holds the count.
 #[derive(Clone, Copy)]
 pub(super) struct FieldSample(u8);
 
 impl FieldSample {
-    /// Beyond an open border or the margin.
+    /// Beyond an open border or the margin, or hidden by the mask.
     const UNKNOWN: u8 = 0;
-    /// Next to an open border, where the voxel is known and its count is not.
+    /// Next to an open border or a hidden voxel, where the voxel is known and its count is not.
     pub const UNCOUNTED: u8 = 2;
     pub const COUNTED: u8 = 4;
 
@@ -58,23 +67,31 @@ impl FieldSample {
     }
 }
 
-/// One slice of counts along x and y.
-type Sheet = [[u8; SIDE]; SIDE];
-
 pub(super) struct Field {
     /// With room after the last place to read a whole word.
     samples: Box<[u8; LEN + 3]>,
     sheets: Box<[Sheet; 3]>,
     /// The voxel at place 0.
     origin: [i32; 3],
-    /// The first and last voxel, along each axis, whose count is known.
+    /// The first and last voxel, along each axis, whose count is known but for the mask.
     counted: [[i32; 2]; 3],
+    /// Whether the mask hides a voxel of the window. Only then is `mask_edge` in use.
+    is_masked: bool,
+    /// The voxels that have less than [`ROOM`] because of the mask.
+    mask_edge: MaskEdge,
 }
 
 impl Field {
     pub fn new() -> Self {
         let (samples, sheets) = (super::zeroed(), bytemuck::zeroed_box());
-        Self { samples, sheets, origin: [0; 3], counted: [[0; 2]; 3] }
+        Self {
+            samples,
+            sheets,
+            origin: [0; 3],
+            counted: [[0; 2]; 3],
+            is_masked: false,
+            mask_edge: MaskEdge::new(),
+        }
     }
 
     #[inline]
@@ -102,23 +119,63 @@ impl Field {
         )
     }
 
-    /// The place nearest to `voxel` whose count is known.
+    /// The place nearest to `voxel` whose count is known. Where a mask leaves none close by, it is
+    /// one from which every ray is level.
     #[inline]
     pub fn nearest_counted(&self, voxel: [i32; 3]) -> Place {
         let clamp = |k: usize| voxel[k].max(self.counted[k][0]).min(self.counted[k][1]);
-        self.place([clamp(0), clamp(1), clamp(2)])
+        let place = self.place([clamp(0), clamp(1), clamp(2)]);
+        if self.is_masked && self.at(place).depth().is_none() {
+            self.search_counted(voxel)
+        } else {
+            place
+        }
     }
 
-    /// Whether an open border cuts the view from `place` shorter than a probe needs.
+    /// Of places that are equally near, the first is taken.
+    #[cold]
+    fn search_counted(&self, voxel: [i32; 3]) -> Place {
+        let along = || -MAX_SHIFT..=MAX_SHIFT;
+        let shifts =
+            along().flat_map(|z| along().flat_map(move |y| along().map(move |x| [x, y, z])));
+        let places = shifts.map(|shift| (dot(shift, shift), self.place(add(voxel, shift))));
+        let counted = places.filter(|&(_, place)| self.at(place).depth().is_some());
+        counted.min().map_or(BLIND, |(_, place)| place)
+    }
+
+    /// Whether an open border or the mask cuts the view from a probe's start shorter than it needs.
     #[inline]
     pub fn is_near_border(&self, place: Place) -> bool {
         let voxel = self.voxel(place);
         let room = |k: usize| (voxel[k] - self.counted[k][0]).min(self.counted[k][1] - voxel[k]);
         (0..3).any(|k| room(k) < ROOM)
+            || self.is_masked
+                && self.mask_edge.contains(sub(voxel, self.origin).map(|c| c as usize))
     }
 
     /// Reads `tile` and its margin, with vector instructions if they are there and `vectors` is set.
     pub fn load(&mut self, domain: Domain, tile: Tile, vectors: bool) {
+        self.load_box(domain, tile, vectors);
+        self.is_masked = domain.mask().is_some_and(|mask| self.mask_edge.load(mask, tile));
+        if self.is_masked {
+            self.change_on_mask_edge(|_| FieldSample::UNKNOWN);
+            // This drops every count that a hidden voxel went into.
+            self.mask_edge.dilate_to(1);
+            self.change_on_mask_edge(|byte| byte.min(FieldSample::UNCOUNTED | byte & 1));
+            self.mask_edge.dilate_to(ROOM as usize + 1);
+        }
+    }
+
+    fn change_on_mask_edge(&mut self, change: impl Fn(u8) -> u8) {
+        for (z, y) in (0..SIDE).flat_map(|z| (0..SIDE).map(move |y| (z, y))) {
+            let row = &mut self.samples[z * SLICE + y * ROW..][..SIDE];
+            for run in self.mask_edge.runs(y, z) {
+                row[run].iter_mut().for_each(|byte| *byte = change(*byte));
+            }
+        }
+    }
+
+    fn load_box(&mut self, domain: Domain, tile: Tile, vectors: bool) {
         #[cfg(target_arch = "x86_64")]
         if vectors && is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has AVX2, as the line above found.
@@ -160,7 +217,7 @@ impl Field {
         }
         let [[x_keep, x_least], [y_keep, y_least], [z_keep, z_least]] = masks;
         // The weights are separable: each sheet is counted along x and y once, and blended thrice.
-        for z in 0..SIDE + 2 {
+        for z in 0..WINDOW {
             let source = self.origin[2] + z as i32 - 1;
             count_sheet(volume, tile, source, &mut self.sheets[z % 3]);
             let Some(z) = z.checked_sub(2) else { continue };
@@ -179,50 +236,3 @@ impl Field {
 
 /// Further than any voxel.
 const FAR: i32 = 1 << 20;
-
-/// Weights three counts 1, 2, 1, and keeps the middle one's bit 0.
-#[inline(always)]
-fn blend(before: u8, middle: u8, after: u8) -> u8 {
-    (before & !1) + (after & !1) + (middle & !1) + middle
-}
-
-/// The counts along x of the middle eight of ten voxels.
-static ALONG_X: [[u8; 8]; 1024] = {
-    let mut table = [[0; 8]; 1024];
-    let mut index = 0;
-    while index < 8 * 1024 {
-        let bits = (index / 8) >> (index % 8);
-        table[index / 8][index % 8] = (2 * (bits & 1) + 5 * (bits >> 1 & 1) + (bits & 4) / 2) as u8;
-        index += 1;
-    }
-    table
-};
-
-#[inline(always)]
-fn count_sheet(volume: &BitVolume, tile: Tile, z: i32, sheet: &mut Sheet) {
-    let [_, height, depth] = volume.shape();
-    if z as usize >= depth {
-        return sheet.as_flattened_mut().fill(0);
-    }
-    let mut rows = [[0; SIDE]; SIDE + 2];
-    let column = tile.start[0] / TILE;
-    for (y, counts) in (tile.start[1] as i32 - MARGIN as i32 - 1..).zip(&mut rows) {
-        if y as usize >= height {
-            continue;
-        }
-        let row = volume.row(y as usize, z as usize);
-        let word = |column: usize| u128::from(row.get(column).copied().unwrap_or(0));
-        let bits = word(column.wrapping_sub(1)) >> (63 - MARGIN)
-            | word(column) << (MARGIN + 1)
-            | word(column + 1) << (MARGIN + 65);
-        if bits != 0 {
-            for (k, eight) in counts.as_chunks_mut().0.iter_mut().enumerate() {
-                *eight = ALONG_X[(bits >> (8 * k)) as usize % 1024];
-            }
-        }
-    }
-    let [before, middle, after] = [0, 1, 2].map(|k| rows[k..k + SIDE].as_flattened());
-    for (k, count) in sheet.as_flattened_mut().iter_mut().enumerate() {
-        *count = blend(before[k], middle[k], after[k]);
-    }
-}

@@ -22,7 +22,7 @@
 //! ```
 //!
 //! 1. [`field`] reads the tile and its margin. From here on nothing reads the volume, and all that
-//!    is beyond the margin or an open border is unknown.
+//!    is beyond the margin, an open border or the mask's edge is unknown.
 //! 2. [`starts`] finds each probe's [`orthant`] and first cube. Along the orthant's axes every edge
 //!    points up, so all probes begin in one of six states.
 //! 3. [`tile`] keeps a [`wave`] full of probes. Lanes never affect one another.
@@ -41,8 +41,10 @@
 //! - A planarity defect close to the start rules out one candidate and does not end the probe.
 //! - Where the parallelepiped cannot be placed, as at an open border, its edges go on without it.
 
+mod counts;
 mod field;
 mod graph;
+mod mask_edge;
 mod not_above;
 mod orthant;
 mod polygon;
@@ -55,6 +57,7 @@ mod vertices;
 mod wave;
 #[cfg(target_arch = "x86_64")]
 mod wave_avx512;
+mod window;
 
 pub(crate) use polygon::{Polygon, Polygons};
 pub(crate) use tile::{Probed, Prober};
@@ -65,7 +68,7 @@ const MAX_RAY: i64 = 15;
 
 /// A tile's results depend only on the voxels within this distance of it, along each axis.
 #[cfg(any(test, feature = "python"))]
-pub(crate) const REACH: usize = field::MARGIN + 2;
+pub(crate) const REACH: usize = window::MARGIN + 2;
 
 /// An array too large for the stack, whose pages cost nothing until they are written.
 fn zeroed<T: bytemuck::Zeroable, const N: usize>() -> Box<[T; N]> {

@@ -1,3 +1,5 @@
+mod masks;
+
 use super::field::{Field, ROOM};
 use super::not_above::Slope;
 use super::orthant::Orthant;
@@ -19,7 +21,11 @@ struct Outcome {
 }
 
 fn probe(prober: &mut Prober, volume: &BitVolume, border: Border) -> Outcome {
-    let (tiling, domain) = (Tiling::new(volume.shape()), Domain::new(volume, border));
+    probe_domain(prober, Domain::new(volume, border))
+}
+
+fn probe_domain(prober: &mut Prober, domain: Domain) -> Outcome {
+    let tiling = Tiling::new(domain.shape());
     let mut outcome = Outcome { probed: Vec::new(), polygons: vec![Vec::new(); tiling.len()] };
     for (index, polygons) in outcome.polygons.iter_mut().enumerate() {
         let mut surfels = Vec::new();
