@@ -4,7 +4,10 @@
 //!
 //! 1. Choose the precision, from how coarsely 32 bits round the volume's physical positions.
 //! 2. Find the vertices that coincide, and those of triangles without area, after that rounding.
-//! 3. Jitter them by about a rounding step, within the border if they lie in it, and go back to 2.
+//! 3. Jitter them by about a rounding step, within their caps and the border, and go back to 2.
+//!
+//! Where a mask leaves two voxels that touch in a corner between unknown ones, three caps hold each
+//! of the two vertices there. Those alone leave the border, since they could not part within it.
 //!
 //! The jitter is a hash of the vertex and the round, so it is the same on every run. If the rounds
 //! run out, the mesh falls back on 64 bits without a further check.
@@ -13,9 +16,10 @@ use crate::error::Result;
 use crate::lattice::vector::{cross, dot, sub};
 use crate::mesh::context::Confines;
 use crate::mesh::float::narrow;
-use crate::mesh::output::{Mesh, Precision};
+use crate::mesh::output::{Mesh, Precision, TriangleLabel};
 use crate::progress::Progress;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Some readers merge vertices that agree to this, whatever the unit.
@@ -70,18 +74,24 @@ pub(crate) fn separate_vertices(
     if mesh.precision != Precision::Double {
         step = step.max(rounding).max(if allow_for_merging { MERGE_DISTANCE / voxel } else { 0.0 });
     }
+    let mut on_caps = None;
     for round in 0..MOST_ROUNDS {
         let mut faulty = coincident_vertices(mesh, allow_for_merging);
+        let coincident = faulty.len();
         faulty.extend(degenerate_corners(mesh));
         if faulty.is_empty() {
             return Ok(());
         }
-        for vertex in faulty {
+        let on_caps = on_caps.get_or_insert_with(|| cap_axes(mesh));
+        for (k, vertex) in faulty.into_iter().enumerate() {
             let (chunk, at) = mesh.locate(vertex);
             let point = &mut mesh.chunks[chunk].points[at];
             let chance = scramble(u64::from(vertex) << 8 | round);
-            let is_held = confines.border_axes(*point);
-            for axis in (0..3).filter(|&axis| !is_held[axis]) {
+            let on_caps = on_caps.get(&vertex).copied().unwrap_or_default();
+            let in_border = confines.border_axes(*point);
+            let is_held = [0, 1, 2].map(|axis| on_caps[axis] || in_border[axis]);
+            let is_pinched = k < coincident && is_held == [true; 3];
+            for axis in (0..3).filter(|&axis| is_pinched || !is_held[axis]) {
                 let way = f64::from((chance >> (16 * axis)) as i16);
                 point[axis] = (f64::from(point[axis]) + JITTER_STEPS * step * way / 32768.0) as f32;
             }
@@ -91,6 +101,23 @@ pub(crate) fn separate_vertices(
     // There is no room for so many vertices among the 32-bit numbers here.
     mesh.precision = Precision::Double;
     Ok(())
+}
+
+/// For each vertex of a cap, the axes that its caps are square to. The border alone does not tell,
+/// because a cap can reach past the voxel faces that it stands for.
+fn cap_axes(mesh: &Mesh) -> FxHashMap<u32, [bool; 3]> {
+    let mut axes = FxHashMap::<u32, [bool; 3]>::default();
+    let triangles = mesh.chunks.iter().flat_map(|chunk| &chunk.triangles);
+    for cap in triangles.filter(|triangle| triangle.label == TriangleLabel::CAP) {
+        let [a, b, c] = cap.vertices.map(|vertex| mesh.point(vertex));
+        let mut level = (0..3).filter(|&axis| a[axis] == b[axis] && a[axis] == c[axis]);
+        if let (Some(axis), None) = (level.next(), level.next()) {
+            cap.vertices
+                .into_iter()
+                .for_each(|vertex| axes.entry(vertex).or_default()[axis] = true);
+        }
+    }
+    axes
 }
 
 /// A point as the coarsest format that can hold the mesh gives it.

@@ -2,7 +2,7 @@
 //!
 //! A cap is any face between an inside and an unknown voxel, and its support is the oriented lattice
 //! plane that it lies in. Caps that share one then simplify as a flat region does, whether they
-//! cover a side of the box or one step of a staircase. No vertex ever leaves a cap's plane.
+//! cover a side of the box or one step of a staircase. No collapse leaves a cap's plane.
 
 use super::assignment::RegionAssignment;
 use super::trust::trusted_planes;

@@ -1,7 +1,11 @@
-//! Caps and the confines, against what is plain to see for a box.
+//! Caps and the confines, for the box and for masks.
 
+use super::checks::corners;
 use super::fixtures::{LabelledSolid, chance};
+use super::{assert_valid, assert_volume};
 use crate::lattice::Direction;
+use crate::lattice::vector::{cross, length, sub};
+use crate::mesh::Precision;
 use crate::mesh::context::{Confines, MeshingContext};
 use crate::mesh::umbrella::VoxelCorner;
 use crate::surface::Surfel;
@@ -18,9 +22,9 @@ fn offset(seed: u64) -> [f64; 3] {
 
 #[test]
 fn the_confines_of_a_box_are_its_six_sides() {
-    let volume = BitVolume::from_fn(SHAPE, |voxel| chance(1, voxel) < 0.5).unwrap();
+    let bits = BitVolume::from_fn(SHAPE, |voxel| chance(1, voxel) < 0.5).unwrap();
     for seed in 0..20_000 {
-        let confines = Confines::new(Domain::new(&volume, super::BORDERS[seed as usize / 2 % 2]));
+        let confines = Confines::new(Domain::new(&bits, super::BORDERS[seed as usize / 2 % 2]));
         let level = |axis: usize| (chance(seed, [axis, 1, 0]) * (SHAPE[axis] + 1) as f64) as u16;
         let (corner, offset) = (VoxelCorner([0, 1, 2].map(level)), offset(seed));
         let below = corner.0.map(f64::from);
@@ -58,5 +62,73 @@ fn a_cap_anywhere_in_the_box_has_its_own_lattice_plane() {
                 other.direction() == cap.direction() && other.voxel()[axis] == cap.voxel()[axis];
             assert_eq!(supports.of_cap(other) == support, is_coplanar);
         }
+    }
+}
+
+fn is_in_cylinder([x, y, _]: [usize; 3]) -> bool {
+    (x as f64 - 14.6).hypot(y as f64 - 15.2) < 11.0
+}
+
+#[test]
+fn a_vertex_stops_short_of_an_unknown_voxel_within_the_box() {
+    let bits = BitVolume::new([7; 3]).unwrap();
+    let mask = BitVolume::from_fn([7; 3], |voxel| voxel != [3; 3]).unwrap();
+    let confines = Confines::new(Domain::new(&bits, Border::Open).masked(Some(&mask)));
+    assert!(confines.admits([2.4, 3.0, 3.0]) && confines.admits([2.5, 2.5, 2.4]));
+    assert!(!confines.admits([2.45, 3.0, 3.0]) && !confines.admits([2.45; 3]));
+    let towards = |y| confines.clamp_move(VoxelCorner([1, y, 3]), [2.5, 0.0, 0.0])[0];
+    assert_eq!([2, 3, 4, 5].map(towards), [2.5, 2.0 - CLEARANCE, 2.0 - CLEARANCE, 2.5]);
+    assert_eq!(confines.border_axes([2.5, 3.5, 3.2]), [true, true, false]);
+    assert_eq!(confines.border_axes([2.5, 3.6, 3.2]), [false; 3]);
+}
+
+#[test]
+fn a_full_mask_is_a_prism_of_caps() {
+    let full = LabelledSolid::unlabelled([30, 30, 70], Border::Open, |_| true);
+    let prism = full.masked(is_in_cylinder);
+    let mesh = assert_valid(&prism, 3.0);
+    assert!(mesh.triangles().all(|triangle| triangle.cap));
+    assert_volume(&prism, &mesh, 1e-12);
+    // Every vertex that is left is a corner of one of the two ends.
+    assert!(mesh.vertices().all(|[.., z]| z == -0.5 || z == 69.5));
+}
+
+#[test]
+fn walls_and_balls_are_capped_at_the_edge_of_a_mask() {
+    for seed in 0..6 {
+        let whole = match seed % 2 {
+            0 => LabelledSolid::wall([30; 3], 6.0, seed, 0.0),
+            _ => LabelledSolid::balls([30; 3], &[([20.3, 14.0 + seed as f64, 15.1], 10.0)]),
+        };
+        let solid = whole.masked(is_in_cylinder);
+        let mesh = assert_valid(&solid, 1.0 + (seed % 3) as f64);
+        assert_volume(&solid, &mesh, 0.02);
+        let caps = mesh.triangles().zip(corners(&mesh)).filter(|(triangle, _)| triangle.cap);
+        let area: f64 = caps.map(|(_, [a, b, c])| length(cross(sub(b, a), sub(c, a))) / 2.0).sum();
+        let faces = (solid.surface.faces().len() - solid.surface.len()) as f64;
+        assert!((area / faces - 1.0).abs() < 0.1, "{area} for {faces} caps with seed {seed}");
+    }
+}
+
+#[test]
+fn any_mask_gives_a_valid_mesh() {
+    for seed in 0..30 {
+        let shape = if seed % 5 == 0 { [70, 6, 5] } else { [9, 8, 10] };
+        let border = super::BORDERS[seed as usize % 2];
+        let whole = LabelledSolid::nonsense(shape, border, 1 + seed as usize % 4, seed);
+        let clump = 1 + seed as usize / 10;
+        let solid = whole.masked(|voxel| chance(seed + 99, voxel.map(|c| c / clump)) < 0.7);
+        let tolerance = 1.0 + (seed % 3) as f64;
+        assert_valid(&solid, tolerance);
+        assert_valid(&solid.claiming(1000), tolerance);
+    }
+}
+
+#[test]
+fn voxels_that_touch_between_unknown_ones_get_distinct_vertices() {
+    let full = LabelledSolid::unlabelled([2; 3], Border::Open, |_| true);
+    for other in [[1, 1, 0], [1, 1, 1]] {
+        let mesh = assert_valid(&full.masked(|voxel| voxel == [0; 3] || voxel == other), 1.0);
+        assert_eq!((mesh.vertex_count(), mesh.precision), (16, Precision::Single));
     }
 }

@@ -134,19 +134,29 @@ pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
     }
 }
 
-/// Caps lie in the border and look out of it, and the vertices of flat regions are within `limit`
+/// Caps lie in the planes of the voxels' caps, and the vertices of flat regions are within `limit`
 /// of their planes, where those are trusted.
 pub(super) fn assert_on_planes(solid: &LabelledSolid, mesh: &Mesh, limit: f64) {
     let planes = trusted_planes(&solid.surface, &solid.segmentation);
+    let caps = solid.surface.faces().iter().skip(solid.surface.len());
+    let cap_planes: HashSet<_> = caps
+        .map(|cap| (cap.direction().axis(), cap.doubled_centre()[cap.direction().axis()]))
+        .collect();
+    // Two vertices that a mask holds in one voxel corner are parted by a few rounding steps.
+    const PARTING: f64 = 1e-3;
+    let is_pinched = |point: MeshPoint| {
+        let is_near = |&other: &MeshPoint| length(sub(other, point)) < PARTING;
+        solid.mask.is_some() && mesh.vertices().filter(is_near).count() > 1
+    };
     for (triangle, points) in mesh.triangles().zip(corners(mesh)) {
         if triangle.cap {
-            let is_in = |side: Direction| {
-                let axis = side.axis();
-                let level =
-                    if side.is_positive() { solid.volume.shape()[axis] as f64 } else { 0.0 };
-                points.iter().all(|point| point[axis] == level - 0.5)
+            let is_in = |&(axis, doubled): &(usize, i32)| {
+                points.iter().all(|&point| {
+                    let gap = (point[axis] - f64::from(doubled) / 2.0).abs();
+                    gap == 0.0 || gap < PARTING && is_pinched(point)
+                })
             };
-            assert!(triangle.region.is_none() && Direction::ALL.into_iter().any(is_in));
+            assert!(triangle.region.is_none() && cap_planes.iter().any(is_in), "{points:?}");
         }
         if let Some(plane) = triangle.region.and_then(|id| planes[RegionId(id)]) {
             assert!(points.iter().all(|&point| plane.height(point).abs() <= limit));

@@ -15,6 +15,7 @@ pub(crate) struct LabelledSolid {
     pub segmentation: Segmentation,
     normals: NormalField,
     border: Border,
+    pub mask: Option<BitVolume>,
 }
 
 /// A number in 0..1 that depends on `seed` and `keys` alone.
@@ -45,12 +46,35 @@ impl LabelledSolid {
         regions: Vec<Region>,
         label: impl Fn(Surfel) -> (RegionId, [f64; 3]),
     ) -> Self {
+        Self::within(BitVolume::from_fn(shape, inside).unwrap(), None, border, regions, label)
+    }
+
+    /// The same solid, cut to the voxels that are `known`.
+    pub(super) fn masked(&self, known: impl Fn([usize; 3]) -> bool + Sync) -> Self {
+        let (shape, scene) = (self.volume.shape(), self.scene(&Frame::default()));
+        let inside = |voxel: [usize; 3]| known(voxel) && self.volume.get(voxel.map(|c| c as i32));
         let volume = BitVolume::from_fn(shape, inside).unwrap();
-        let surface = Surface::extract(Domain::new(&volume, border)).unwrap();
+        let mask = BitVolume::from_fn(shape, &known).unwrap();
+        let label = |surfel| {
+            let id = self.surface.find(surfel).unwrap();
+            (self.segmentation.labels[id], scene.normal(id))
+        };
+        Self::within(volume, Some(mask), self.border, self.segmentation.regions.raw.clone(), label)
+    }
+
+    fn within(
+        volume: BitVolume,
+        mask: Option<BitVolume>,
+        border: Border,
+        regions: Vec<Region>,
+        label: impl Fn(Surfel) -> (RegionId, [f64; 3]),
+    ) -> Self {
+        let surface = Surface::extract(Domain::new(&volume, border).masked(mask.as_ref())).unwrap();
         let labelled = surface.surfels().iter().map(|&surfel| label(surfel));
         let (labels, normals): (TiVec<_, RegionId>, Vec<_>) =
             labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
         let mut regions = TiVec::<RegionId, _>::from(regions);
+        regions.iter_mut().for_each(|region| region.surfels = 0);
         labels.iter().filter_map(|label| label.get()).for_each(|id| regions[id].surfels += 1);
         Self {
             volume,
@@ -58,6 +82,7 @@ impl LabelledSolid {
             segmentation: Segmentation { labels, regions },
             normals: NormalField::given(&normals),
             border,
+            mask,
         }
     }
 
@@ -172,7 +197,8 @@ impl LabelledSolid {
 
     pub(super) fn scene(&self, frame: &Frame) -> Scene<'_> {
         let Self { surface, segmentation, normals, .. } = self;
-        let (domain, to_world) = (Domain::new(&self.volume, self.border), IndexToWorld::new(frame));
+        let domain = Domain::new(&self.volume, self.border).masked(self.mask.as_ref());
+        let to_world = IndexToWorld::new(frame);
         Scene { domain, to_world, surface, segmentation, normals }
     }
 
