@@ -1,4 +1,4 @@
-"""Exact normals, areas, flat walls and meshes for the surfaces of voxel volumes.
+"""Normals, areas, flat walls and meshes for the surfaces of voxel volumes.
 
 Arrays of voxels are indexed ``[z, y, x]``. Every triple, given or returned, is ``(x, y, z)``:
 ``spacing``, ``shape``, ``crop``, centres, normals and vertices alike.
