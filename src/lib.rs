@@ -69,7 +69,7 @@ mod python;
 
 pub use cli::run_command_line;
 pub use error::{Error, Result};
-pub use measure::{Contact, Fabric, Orientations, RegionRow, Summary};
+pub use measure::{Contact, Fabric, Orientations, ProfileRow, RegionRow, SampleFigures, Summary};
 pub use mesh::{Mesh, Triangle};
 pub use phantom::{Phantom, Shape};
 pub use pipeline::{
@@ -77,6 +77,6 @@ pub use pipeline::{
 };
 pub use progress::Progress;
 pub use read::points::{DecimalMark, PointFileOptions};
-pub use scan::{Dtype, Number, ReadOptions, Threshold, Voxel};
+pub use scan::{Drift, Dtype, Mask, MaskVoxels, Number, ReadOptions, Threshold, Voxel};
 pub use volume::Border;
 pub use write::{MeshFormat, SurfelRecord};

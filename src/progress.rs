@@ -24,7 +24,10 @@ impl Progress for () {}
 pub(crate) enum Stage {
     Generate,
     Read,
+    Survey,
     Threshold,
+    Envelope,
+    Crossings,
     Specks,
     Pores,
     Surfels,
@@ -47,6 +50,9 @@ impl Stage {
         match self {
             Self::Generate => "generate",
             Self::Read => "read",
+            Self::Survey => "survey",
+            Self::Envelope => "envelope",
+            Self::Crossings => "crossings",
             Self::Threshold => "threshold",
             Self::Specks => "specks",
             Self::Pores => "pores",

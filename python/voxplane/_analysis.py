@@ -88,6 +88,12 @@ class Analysis:
         return self._engine.neighbours()
 
     @cached_property
+    def profiles(self) -> Table:
+        """The columns of ``profiles.csv``. A slice with nothing measured has NaN."""
+        table = self._engine.profiles()
+        return {**table, "axis": np.array(list("xyz"))[table["axis"]]}
+
+    @cached_property
     def mesh(self) -> Mesh:
         """The mesh of the regions."""
         return Mesh(**self._engine.mesh())
@@ -115,11 +121,13 @@ def analyze(volume: AnyPath | ArrayLike, **options: Unpack[Options]) -> Analysis
     ``volume`` is a path or an array indexed ``[z, y, x]``. The options are those of the command
     line. ``spacing`` is ``(x, y, z)``, the reverse of the array's shape.
     """
-    return Analysis(_native.Analysis(_arguments.source(volume), _arguments.settings(options)))
+    source, settings = _arguments.source(volume), _arguments.settings(options)
+    return Analysis(_native.Analysis(source, settings, _arguments.mask(options)))
 
 
 def normals(
     volume: AnyPath | ArrayLike, *, raw: bool = False, **options: Unpack[Options]
 ) -> Surfels:
     """Find the normal field alone. With ``raw``, only probe: no surfel gets a region."""
-    return Surfels(**_native.normals(_arguments.source(volume), _arguments.settings(options), raw))
+    source, settings = _arguments.source(volume), _arguments.settings(options)
+    return Surfels(**_native.normals(source, settings, _arguments.mask(options), raw))

@@ -19,7 +19,7 @@ Exact: TypeAlias = int | float | str | Fraction
 class Options(TypedDict, total=False):
     """The command line's options, with the same meanings. Triples are (x, y, z)."""
 
-    threshold: float | Literal["auto"] | None
+    threshold: float | Literal["auto", "otsu"] | None
     label: float | None
     invert: bool
     spacing: ArrayLike | None
@@ -28,6 +28,8 @@ class Options(TypedDict, total=False):
     smooth: float
     min_speck: int
     min_pore: int
+    mask: AnyPath | ArrayLike | None
+    flatten: str | Sequence[float] | None
     channel: int | None
     time: int | None
     level: int
@@ -79,6 +81,10 @@ def _bounds(part: Any) -> list[int | None]:
     return [None if end is None else _count(end) for end in (start, stop)]
 
 
+def _listed(value: Any) -> str:
+    return value if isinstance(value, str) else ",".join(map(str, value))
+
+
 def _dtype(value: Any) -> str:
     dtype = np.dtype(value)
     if dtype.byteorder == ">":
@@ -96,6 +102,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "shape": _triple(_count),
     "crop": _triple(_bounds),
     "dtype": _dtype,
+    "flatten": _listed,
 }
 
 
@@ -115,7 +122,24 @@ def to_json(keywords: Mapping[str, Any]) -> str:
 def settings(options: Options) -> str:
     if unknown := sorted(options.keys() - Options.__optional_keys__):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
-    return to_json(options)
+    keywords: dict[str, Any] = dict(options)
+    given = keywords.pop("mask", None)
+    if isinstance(given, str):
+        keywords["mask"] = given
+    elif isinstance(given, os.PathLike):
+        keywords["mask_file"] = os.fspath(given)
+    return to_json(keywords)
+
+
+def mask(options: Options) -> NDArray[np.bool_] | None:
+    """The mask, if it is an array, which ``settings`` leaves out."""
+    given = options.get("mask")
+    if given is None or isinstance(given, str | os.PathLike):
+        return None
+    array = np.asarray(given)
+    check_voxels(array.shape, array.dtype)
+    known: NDArray[np.bool_] = np.nan_to_num(array) != 0
+    return known if known.ndim == 3 else known[np.newaxis]
 
 
 def check_voxels(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:

@@ -72,6 +72,8 @@ def analyze(
     run that had other input or options.
     """
     settings = _arguments.settings({**options, "threads": options.get("threads") or 1})
+    if _arguments.mask(options) is not None:
+        raise ValueError("a run in blocks takes no mask")
     if block is not None and (operator.index(block) <= 0 or block % 64):
         raise ValueError("block must be a multiple of 64 voxels")
     source, target = _source(volume), Path(folder).absolute()

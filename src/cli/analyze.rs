@@ -43,7 +43,7 @@ pub(super) struct AnalyzeArguments {
     /// The folder for the results
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Which of summary,regions,neighbours,orientations,normals,polygons,mesh,labels,report to write [default: all but labels]
+    /// Which of summary,regions,neighbours,orientations,profiles,normals,polygons,mesh,labels,report to write [default: all but labels]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     outputs: Vec<Output>,
     /// The formats of the mesh
@@ -70,7 +70,7 @@ pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<
     let input = &arguments.input.file()?;
     let summary =
         pipeline::analyze_to_folder(input, &arguments.surface.options(), &destination, console)?;
-    console.notes(&summary.notes);
+    console.notes(&summary.warnings, &summary.notes);
     let mut lines = figures::headlines(&summary);
     lines.push(("written to", arguments.output.display().to_string()));
     console.table(&lines)
@@ -95,9 +95,10 @@ pub(super) fn normals(arguments: NormalsArguments, console: &Console) -> Result<
     let (options, output) = (arguments.surface.options(), console.output_file(&arguments.output));
     let (scan, surfels) =
         pipeline::normals_to_file(input, &options, arguments.raw, output, console)?;
-    console.notes(&scan.notes);
+    console.notes(&scan.warnings, &scan.notes);
     console.table(&[
         ("inside", scan.choice.to_string()),
+        ("repeat with", scan.applied.deciding_flags()),
         ("surfels", figures::count(surfels)),
         ("written to", arguments.output.display().to_string()),
     ])

@@ -67,10 +67,14 @@ impl Console {
     }
 
     /// Warnings and explanations, on standard error.
-    pub(super) fn notes(&self, notes: &[String]) {
+    pub(super) fn notes(&self, warnings: &[String], notes: &[String]) {
         self.clear();
-        for note in notes.iter().filter(|_| !self.quiet) {
-            let _ = writeln!(io::stderr(), "note: {note}");
+        let others =
+            notes.iter().filter(|note| !warnings.contains(note)).map(|note| ("note", note));
+        for (kind, text) in
+            warnings.iter().map(|text| ("warning", text)).chain(others).filter(|_| !self.quiet)
+        {
+            let _ = writeln!(io::stderr(), "{kind}: {text}");
         }
     }
 

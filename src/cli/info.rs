@@ -4,7 +4,7 @@ use super::console::Console;
 use super::input::InputArguments;
 use crate::error::Result;
 use crate::read;
-use crate::scan::{Number, Scan};
+use crate::scan::{Detail, Number, Scan};
 use crate::volume::Frame;
 use clap::Args;
 use serde_json::json;
@@ -20,9 +20,21 @@ pub(super) struct InfoArguments {
 
 pub(super) fn run(arguments: &InfoArguments, console: &Console) -> Result<()> {
     let input = arguments.input.file()?;
-    let scan = read::load(&input.path, &input.options, true, console)?;
-    console.notes(&scan.notes);
+    let (scan, ()) = read::load(&input.path, &input.options, Detail::Full, console, |_, _| Ok(()))?;
+    console.notes(&scan.warnings, &scan.notes);
     console.print(&if arguments.json { format!("{:#}\n", as_json(&scan)) } else { as_table(&scan) })
+}
+
+/// The volume and porosity within the envelope, if air surrounds the material.
+fn sample(scan: &Scan) -> Option<(f64, f64)> {
+    let envelope = scan.envelope.as_ref()?;
+    let pores = envelope
+        .core
+        .sum_over_words(|word, [column, y, z]| (word & !scan.bits.row(y, z)[column]).count_ones());
+    Some((
+        envelope.voxels as f64 * scan.frame.voxel_volume(),
+        pores as f64 / envelope.core.count_inside() as f64,
+    ))
 }
 
 fn as_json(scan: &Scan) -> serde_json::Value {
@@ -44,7 +56,13 @@ fn as_json(scan: &Scan) -> serde_json::Value {
         "threshold_method": scan.choice.method_name(),
         "inverted": scan.choice.inverted,
         "inside": scan.bits.count_inside(),
-        "notes": scan.notes,
+        "measured": scan.measured_count(),
+        "levels": scan.grey.as_ref().and_then(|grey| grey.levels),
+        "noise": scan.grey.as_ref().and_then(|grey| grey.noise),
+        "sample": sample(scan).map(|(volume, porosity)| json!({ "volume": volume, "porosity": porosity })),
+        "repeat": scan.applied.deciding_flags(),
+        "warnings": scan.warnings,
+        "notes": ([&scan.warnings[..], &scan.notes].concat()),
     })
 }
 
@@ -77,10 +95,32 @@ fn as_table(scan: &Scan) -> String {
         });
         rows.push(("values", format!("{min} to {max}, mean {}", rounded(mean))));
     }
-    let inside = scan.bits.count_inside();
-    let share = 100.0 * inside as f64 / scan.bits.voxel_count() as f64;
+    if let Some((grey, [dark, bright])) =
+        scan.grey.as_ref().and_then(|grey| Some((grey, grey.levels?)))
+    {
+        let noise = grey
+            .noise
+            .map(|noise| format!(", with noise of {:.0}% of the contrast", 100.0 * noise));
+        rows.push((
+            "levels",
+            format!("{} and {}{}", rounded(dark), rounded(bright), noise.unwrap_or_default()),
+        ));
+    }
+    let share = |part: u64, whole: u64| {
+        format!("{part} voxels ({:.2}%)", 100.0 * part as f64 / whole as f64)
+    };
     rows.push(("threshold", scan.choice.to_string()));
-    rows.push(("inside", format!("{inside} voxels ({share:.2}%)")));
+    rows.push(("measured", share(scan.measured_count(), scan.bits.voxel_count())));
+    rows.push(("inside", share(scan.bits.count_inside(), scan.measured_count())));
+    let describe = |(volume, porosity): (f64, f64)| {
+        format!(
+            "in air, with a volume of {} and a porosity of {:.2}%",
+            rounded(volume),
+            100.0 * porosity
+        )
+    };
+    rows.push(("sample", sample(scan).map_or("no air surrounds the material".into(), describe)));
+    rows.push(("repeat", scan.applied.deciding_flags()));
     rows.iter().map(|(name, value)| format!("{name:<11}{value}\n")).collect()
 }
 

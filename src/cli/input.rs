@@ -3,8 +3,7 @@
 use crate::error::Result;
 use crate::named::Named;
 use crate::pipeline::InputFile;
-use crate::scan::ByteOrder;
-use crate::scan::{Dtype, Number, ReadOptions, Threshold};
+use crate::scan::{ByteOrder, Drift, Dtype, Mask, Number, ReadOptions, Threshold};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ops::Range;
@@ -21,8 +20,8 @@ pub(super) struct InputArguments {
     #[arg(value_name = "INPUT")]
     path: PathBuf,
 
-    /// Inside means value > V; `auto` takes the higher of two values, else Otsu's threshold
-    #[arg(long, value_name = "auto|V", default_value = "auto", allow_hyphen_values = true, help_heading = INSIDE)]
+    /// Inside means value > V; `auto` is midway between pore and material, after any filter that the scan needs
+    #[arg(long, value_name = "auto|otsu|V", default_value = "auto", allow_hyphen_values = true, help_heading = INSIDE)]
     threshold: Threshold,
     /// Inside means value = N
     #[arg(long, value_name = "N", conflicts_with = "threshold", allow_negative_numbers = true, help_heading = INSIDE)]
@@ -39,6 +38,12 @@ pub(super) struct InputArguments {
     /// Fill pores of fewer than N voxels
     #[arg(long, value_name = "N", help_heading = INSIDE)]
     min_pore: Option<u64>,
+    /// Subtract a drift first: the coefficients of 1,x,y,z,x²,y²,z²,xy,yz,zx, each axis from -1 to 1
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, help_heading = INSIDE)]
+    flatten: Option<Drift>,
+    /// What to measure: `auto` (all but padding), `none` (the whole box), `sample`, `cylinder[:CX,CY,R]` or a file
+    #[arg(long, value_name = "MASK", default_value = "auto", help_heading = INSIDE)]
+    mask: Mask,
 
     /// The size of a voxel, in place of the file's; one number means all three
     #[arg(long, value_name = "X,Y,Z", value_parser = triple::<f64>, allow_hyphen_values = true, help_heading = VOLUME)]
@@ -91,6 +96,8 @@ impl InputArguments {
             smooth: self.smooth.unwrap_or(0.0),
             min_speck: self.min_speck.unwrap_or(0),
             min_pore: self.min_pore.unwrap_or(0),
+            mask: self.mask.clone(),
+            flatten: self.flatten,
         };
         options.validate()?;
         Ok(InputFile { path: self.path.clone(), options })

@@ -4,6 +4,7 @@ pub(crate) mod delaunay;
 mod direction;
 pub(crate) mod hull;
 pub(crate) mod linear;
+pub(crate) mod parabolas;
 mod scatter;
 pub(crate) mod slab;
 pub(crate) mod vector;

@@ -1,5 +1,6 @@
 //! Figures in physical units, from the regions and the best normals.
 
+mod census;
 mod contact;
 mod fabric;
 mod figures;
@@ -10,13 +11,13 @@ mod tests;
 mod thickness;
 mod wall;
 
+pub use census::ProfileRow;
+pub(crate) use census::SliceCensus;
 pub(crate) use contact::contacts;
 pub(crate) use fabric::AreaTally;
 pub use figures::{Contact, Fabric, Orientations, RegionRow};
 pub(crate) use region::region_rows;
-pub use summary::Summary;
 pub(crate) use summary::{FORMAT_VERSION, VolumeFacts, explain_empty};
-#[allow(unused_imports)]
-pub(crate) use thickness::wall_thickness;
+pub use summary::{SampleFigures, Summary};
 #[cfg(feature = "python")]
-pub(crate) use {contact::contact, region::RegionMeter, wall::WallFinder};
+pub(crate) use {census::Census, contact::contact, region::RegionMeter, wall::WallFinder};

@@ -1,8 +1,11 @@
 //! The figures of a whole volume: the content of `summary.json`.
 
+use super::census::{Census, SliceCensus};
+use super::thickness::wall_thickness;
 use super::{AreaTally, Fabric, RegionRow};
+use crate::geometry::Scene;
 use crate::probe::Status;
-use crate::scan::{Choice, Number};
+use crate::scan::{Choice, Number, Scan};
 use crate::volume::Frame;
 use serde_json::{Value, json};
 
@@ -23,15 +26,17 @@ pub struct Summary {
     pub unit: Option<String>,
     /// The threshold or label that was applied.
     pub threshold: Number,
-    /// How many voxels are inside.
+    /// How many voxels are measured: all but those beyond the mask.
+    pub measured: u64,
+    /// How many of them are inside.
     pub inside: u64,
-    /// The share of voxels that are outside.
+    /// The share of them that are outside.
     pub porosity: f64,
     /// How many faces lie between an inside and an outside voxel.
     pub surfels: u64,
     /// The true area of the surface.
     pub area: f64,
-    /// The area over the whole volume.
+    /// The area in a unit of the measured volume.
     pub specific_surface: f64,
     /// How that area is spread over directions.
     pub fabric: Fabric,
@@ -49,8 +54,30 @@ pub struct Summary {
     pub probes: Vec<(Status, u64)>,
     /// Warnings, and the reason for a result that may surprise.
     pub notes: Vec<String>,
+    /// Those of the notes that are reasons to doubt the figures. A sound scan has none.
+    pub warnings: Vec<String>,
+    /// The figures of the sample alone, if air surrounds it.
+    pub sample: Option<SampleFigures>,
+    /// The median thickness of the walls, weighted by area, if there are any.
+    pub wall_thickness: Option<f64>,
+    /// The grey levels of the darker phase and the brighter one, if they were found.
+    pub levels: Option<[f64; 2]>,
+    /// The flags that give the same voxels, with all that was automatic filled in.
+    pub repeat: String,
     pub(crate) choice: Choice,
     nan: u64,
+}
+
+/// The figures within the envelope of a sample that air surrounds.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct SampleFigures {
+    /// The volume of the envelope: material and pores.
+    pub volume: f64,
+    /// The share of pores under its outer skin.
+    pub porosity: f64,
+    /// The area of those pores in a unit of that volume.
+    pub specific_surface: f64,
 }
 
 /// What is known of the voxels.
@@ -58,9 +85,40 @@ pub(crate) struct VolumeFacts<'a> {
     pub shape: [usize; 3],
     pub frame: &'a Frame,
     pub choice: Choice,
-    pub inside: u64,
+    pub census: Census,
+    pub sample: Option<SampleFigures>,
+    pub levels: Option<[f64; 2]>,
     pub nan: u64,
+    pub repeat: String,
+    pub warnings: &'a [String],
     pub notes: &'a [String],
+}
+
+impl<'a> VolumeFacts<'a> {
+    /// `slices` is the census of the scan's measured voxels.
+    pub(crate) fn of(scan: &'a Scan, scene: &Scene, slices: &SliceCensus) -> Self {
+        let Scan { frame, warnings, notes, .. } = scan;
+        let sample = scan.envelope.as_ref().map(|envelope| {
+            let census = SliceCensus::take(scene, Some(&envelope.core)).whole();
+            SampleFigures {
+                volume: envelope.voxels as f64 * frame.voxel_volume(),
+                porosity: census.porosity(),
+                specific_surface: census.specific_surface(frame),
+            }
+        });
+        Self {
+            shape: scan.bits.shape(),
+            frame,
+            choice: scan.choice,
+            census: slices.whole(),
+            sample,
+            levels: scan.grey.as_ref().and_then(|grey| grey.levels),
+            nan: scan.nan,
+            repeat: scan.applied.deciding_flags(),
+            warnings,
+            notes,
+        }
+    }
 }
 
 impl Summary {
@@ -71,22 +129,22 @@ impl Summary {
         tally: &AreaTally,
         rows: &[RegionRow],
     ) -> Self {
-        let voxels: u64 = facts.shape.iter().map(|&side| side as u64).product();
         let surfels = probes.iter().sum::<u64>();
         let flat = rows.iter().filter(|row| row.flat);
-        let mut notes = facts.notes.to_vec();
-        notes.extend(explain(facts, voxels, surfels, rows.len()).map(str::to_owned));
+        let mut notes = [facts.warnings, facts.notes].concat();
+        notes.extend(explain(facts, surfels, rows.len()).map(str::to_owned));
         Self {
             shape: facts.shape,
             spacing: facts.frame.spacing,
             origin: facts.frame.origin,
             unit: facts.frame.unit.clone(),
             threshold: facts.choice.value,
-            inside: facts.inside,
-            porosity: (voxels - facts.inside) as f64 / voxels as f64,
+            measured: facts.census.measured,
+            inside: facts.census.inside,
+            porosity: facts.census.porosity(),
             surfels,
             area: tally.area,
-            specific_surface: tally.area / (voxels as f64 * facts.frame.voxel_volume()),
+            specific_surface: facts.census.specific_surface(facts.frame),
             fabric: tally.fabric(),
             regions: rows.len() as u64,
             regions_optimal: rows.iter().filter(|row| row.inliers == row.upper_bound).count()
@@ -96,6 +154,11 @@ impl Summary {
             surfels_without_region: surfels - rows.iter().map(|row| row.surfels).sum::<u64>(),
             probes: Status::ALL.iter().copied().zip(probes.iter().copied()).collect(),
             notes,
+            warnings: facts.warnings.to_vec(),
+            sample: facts.sample,
+            wall_thickness: wall_thickness(rows),
+            levels: facts.levels,
+            repeat: facts.repeat.clone(),
             choice: facts.choice,
             nan: facts.nan,
         }
@@ -114,12 +177,17 @@ impl Summary {
             "threshold": self.threshold.to_json(),
             "threshold_method": self.choice.method_name(),
             "inverted": self.choice.inverted,
+            "levels": self.levels,
+            "repeat": self.repeat,
+            "measured": self.measured,
             "inside": self.inside,
             "nan": self.nan,
             "porosity": self.porosity,
             "surfels": self.surfels,
             "area": self.area,
             "specific_surface": self.specific_surface,
+            "sample": self.sample,
+            "wall_thickness": self.wall_thickness,
             "fabric_tensor": self.fabric.tensor,
             "fabric_values": self.fabric.values,
             "fabric_axes": self.fabric.axes,
@@ -130,6 +198,7 @@ impl Summary {
             "flat_area": self.flat_area,
             "surfels_without_region": self.surfels_without_region,
             "probes": Value::Object(probes.collect()),
+            "warnings": self.warnings,
             "notes": self.notes,
         });
         format!("{summary:#}\n")
@@ -146,10 +215,10 @@ pub(crate) fn explain_empty(inside: u64) -> &'static str {
     }
 }
 
-fn explain(facts: &VolumeFacts, voxels: u64, surfels: u64, regions: usize) -> Option<&'static str> {
+fn explain(facts: &VolumeFacts, surfels: u64, regions: usize) -> Option<&'static str> {
     if surfels == 0 {
-        Some(explain_empty(facts.inside))
-    } else if facts.inside == voxels {
+        Some(explain_empty(facts.census.inside))
+    } else if facts.census.inside == facts.census.measured {
         Some("the volume is full: every voxel is inside, so the surface is the volume's own faces")
     } else if facts.shape.contains(&1) {
         Some("the volume is a single slice, so its surface is that of a plate one voxel thick")

@@ -3,12 +3,12 @@
 mod foam;
 mod scanner;
 
-pub(crate) use scanner::Scanner;
+pub(crate) use scanner::{Mounting, Scanner};
 
 use crate::error::{Error, Result};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::volume::{MAX_SIDE, combine};
-use foam::Foam;
+use foam::{Cells, Foam};
 
 /// What a [`Phantom`] shows. The closed shapes fill the volume but for four voxels on each side.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +31,17 @@ pub enum Shape {
         cell: f64,
         /// The thickness of the walls, in voxels.
         wall: f64,
+    },
+    /// The same cells as real foams have them, with rounded corners and bowed walls.
+    CurvedFoam {
+        /// The mean size of a cell, in voxels.
+        cell: f64,
+        /// The thickness of the walls, in voxels. Below 0 they open, and leave struts.
+        wall: f64,
+        /// The radius to which the cells' edges are rounded, in voxels.
+        fillet: f64,
+        /// How far the walls bow, in voxels.
+        bow: f64,
     },
 }
 
@@ -60,13 +71,19 @@ enum Solid {
     Torus { major: f64, minor: f64 },
     Cube { half_side: f64 },
     Plane { normal: [f64; 3], offset: f64 },
-    Foam(Foam),
+    Foam(Box<Foam>),
 }
 
 impl Phantom {
     /// A solid in a volume of `size` voxels. The seed turns it and moves it by a fraction of a voxel.
     pub fn new(shape: Shape, size: [usize; 3], seed: u64) -> Result<Self> {
-        let least = if matches!(shape, Shape::Plane { .. } | Shape::Foam { .. }) { 1 } else { 12 };
+        let least =
+            if matches!(shape, Shape::Plane { .. } | Shape::Foam { .. } | Shape::CurvedFoam { .. })
+            {
+                1
+            } else {
+                12
+            };
         if !size.iter().all(|side| (least..=MAX_SIDE).contains(side)) {
             return Err(Error::Invalid(format!(
                 "the size must be from {least} to {MAX_SIDE} voxels"
@@ -88,9 +105,13 @@ impl Phantom {
                 let normal = normal.map(f64::from);
                 Solid::Plane { normal, offset: dot(normal, centre).floor() + 0.5 }
             }
-            Shape::Foam { cell, wall } => {
-                Solid::Foam(Foam::new(size, cell, wall, turn, &mut random)?)
-            }
+            Shape::Foam { cell, wall } => Solid::Foam(
+                Foam::new(size, Cells { cell, wall, fillet: 0.0, bow: 0.0 }, turn, &mut random)?
+                    .into(),
+            ),
+            Shape::CurvedFoam { cell, wall, fillet, bow } => Solid::Foam(
+                Foam::new(size, Cells { cell, wall, fillet, bow }, turn, &mut random)?.into(),
+            ),
         };
         Ok(Self { size, seed, centre, turn, solid })
     }
@@ -110,7 +131,12 @@ impl Phantom {
         unit(self.nearest(point, &mut None).1).unwrap_or([0.0, 0.0, 1.0])
     }
 
-    /// How deep inside `point` is, which changes no faster than the point moves, and the way out.
+    /// The most by which the depth changes as a point moves by one voxel.
+    fn steepness(&self) -> f64 {
+        if let Solid::Foam(foam) = &self.solid { foam.steepness() } else { 1.0 }
+    }
+
+    /// How deep inside `point` is, which near the surface is its distance, and the way out.
     /// `cell` remembers where in a foam the last point was.
     fn nearest(&self, point: [f64; 3], cell: &mut Option<usize>) -> (f64, [f64; 3]) {
         let radial = sub(point, self.centre);

@@ -7,7 +7,10 @@ use super::{Options, Volume};
 use crate::error::Result;
 use crate::fit::Width;
 use crate::geometry::Scene;
-use crate::measure::{self, AreaTally, Contact, Orientations, RegionRow, Summary};
+use crate::measure::{
+    self, AreaTally, Contact, Orientations, ProfileRow, RegionRow, SliceCensus, Summary,
+    VolumeFacts,
+};
 use crate::mesh::{self, Mesh};
 use crate::progress::{Progress, Stage};
 use crate::write::SurfelRecord;
@@ -21,6 +24,7 @@ pub struct Analysis {
     pub(super) regions: Vec<RegionRow>,
     pub(super) contacts: Vec<Contact>,
     pub(super) orientations: Orientations,
+    pub(super) profiles: Vec<ProfileRow>,
     pub(super) times: Stopwatch,
     tolerance: Width,
 }
@@ -41,16 +45,26 @@ impl Analysis {
     ) -> Result<Self> {
         let (domain, mut times) = (volume.domain(options.border), volume.times.clone());
         let frame = &volume.scan.frame;
-        let (segmented, membership) =
-            SegmentedSurface::find(domain, frame, options, polygons, &mut times, progress)?;
+        let (segmented, membership) = SegmentedSurface::find(
+            domain,
+            volume.crossings.as_ref(),
+            frame,
+            options,
+            polygons,
+            &mut times,
+            progress,
+        )?;
         let scene = segmented.scene(domain);
         let rows = || measure::region_rows(&scene, &membership.members, options.width, progress);
         let regions = times.time(Stage::Planes, rows)?;
-        let (summary, contacts, orientations) = times.time(Stage::Measures, || {
+        let (summary, contacts, orientations, profiles) = times.time(Stage::Measures, || {
             let (tally, statuses) =
                 (AreaTally::of_scene(&scene), count_statuses(&segmented.probes.raw));
-            let summary = Summary::new(&volume.facts(), &statuses, &tally, &regions);
-            Ok((summary, measure::contacts(&membership.adjacency, &regions), tally.orientations()))
+            let slices = SliceCensus::take(&scene, domain.mask());
+            let facts = VolumeFacts::of(&volume.scan, &scene, &slices);
+            let summary = Summary::new(&facts, &statuses, &tally, &regions);
+            let contacts = measure::contacts(&membership.adjacency, &regions);
+            Ok((summary, contacts, tally.orientations(), slices.profiles(frame)))
         })?;
         let (options, tolerance) = (options.clone(), options.checked_tolerance()?);
         Ok(Self {
@@ -61,6 +75,7 @@ impl Analysis {
             regions,
             contacts,
             orientations,
+            profiles,
             times,
             tolerance,
         })
@@ -84,6 +99,11 @@ impl Analysis {
     /// The distribution of the normals' orientations.
     pub fn orientations(&self) -> &Orientations {
         &self.orientations
+    }
+
+    /// The porosity and specific surface of each slice along x, then y, then z.
+    pub fn profiles(&self) -> &[ProfileRow] {
+        &self.profiles
     }
 
     /// Every surfel, in the order of `normals.ply`.

@@ -34,13 +34,15 @@ pub enum Output {
     Labels,
     /// `report.html`: numbers, pictures and a 3D view.
     Report,
+    /// `profiles.csv`: the porosity and specific surface of each slice.
+    Profiles,
 }
 
 impl Output {
     /// The name of its file; for the mesh, of the PLY file.
     pub(super) fn file(self) -> String {
         let extension = match self {
-            Self::Regions | Self::Neighbours | Self::Orientations => "csv",
+            Self::Regions | Self::Neighbours | Self::Orientations | Self::Profiles => "csv",
             Self::Normals | Self::Polygons | Self::Mesh => "ply",
             Self::Labels => "tif",
             Self::Report => "html",
@@ -55,6 +57,7 @@ impl Named for Output {
         Self::Regions,
         Self::Neighbours,
         Self::Orientations,
+        Self::Profiles,
         Self::Normals,
         Self::Polygons,
         Self::Mesh,
@@ -68,6 +71,7 @@ impl Named for Output {
             Self::Regions => "regions",
             Self::Neighbours => "neighbours",
             Self::Orientations => "orientations",
+            Self::Profiles => "profiles",
             Self::Normals => "normals",
             Self::Polygons => "polygons",
             Self::Mesh => "mesh",

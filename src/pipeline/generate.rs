@@ -4,7 +4,7 @@ use super::OutputFile;
 use crate::error::{Error, Result};
 use crate::phantom::Scanner;
 use crate::progress::{Progress, Stage};
-use crate::scan::Dtype;
+use crate::scan::{Dtype, Source};
 use crate::volume::Frame;
 use crate::write::{PendingFile, Stack, StackFormat, through_io};
 
@@ -24,7 +24,7 @@ pub(crate) fn generate(
         return Err(Error::Invalid("only a TIFF file stores --spacing and --unit".into()));
     }
     let file = PendingFile::create(output.path, output.replace)?;
-    progress.start(Stage::Generate, scanner.size()[2] as u64);
+    progress.start(Stage::Generate, scanner.shape()[2] as u64);
     let slice = |z| {
         through_io(progress.step(1))?;
         let grey = scanner.slice(z).into_iter();
@@ -34,7 +34,7 @@ pub(crate) fn generate(
         })
     };
     file.file(|file| {
-        Stack { shape: scanner.size(), dtype, frame, slice: &slice }.write(file, format)
+        Stack { shape: scanner.shape(), dtype, frame, slice: &slice }.write(file, format)
     })?;
     file.finish()
 }

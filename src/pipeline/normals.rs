@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::measure::explain_empty;
 use crate::parallel::map_in_turn;
 use crate::progress::{Progress, Stage};
-use crate::scan::Scan;
+use crate::scan::{Detail, Scan};
 use crate::write::{NormalsFormat, PendingFile, SurfelRecord, SurfelSource, write_normals};
 
 /// Probes every surfel, and does nothing else: `normal` is the probed one at unit length, and no
@@ -44,7 +44,15 @@ pub fn best_normals(
 ) -> Result<Vec<SurfelRecord>> {
     let (domain, frame) = (volume.domain(options.border), &volume.scan.frame);
     let times = &mut volume.times.clone();
-    let (segmented, _) = SegmentedSurface::find(domain, frame, options, None, times, progress)?;
+    let (segmented, _) = SegmentedSurface::find(
+        domain,
+        volume.crossings.as_ref(),
+        frame,
+        options,
+        None,
+        times,
+        progress,
+    )?;
     let source =
         BestNormals { scene: segmented.scene(domain), probes: &segmented.probes, progress };
     Ok(segmented.surface.ids().iter().map(|id| source.record(id)).collect())
@@ -62,7 +70,12 @@ pub(crate) fn normals_to_file(
     options.checked_tolerance()?;
     refuse_overwriting_input(&input.path, output.path)?;
     let file = PendingFile::create(output.path, output.replace)?;
-    let mut volume = Volume::read(&input.path, &input.options, false, progress)?;
+    let mut volume = Volume::read(
+        &input.path,
+        &input.options,
+        if raw { Detail::Voxels } else { Detail::Full },
+        progress,
+    )?;
     let mut times = volume.times.clone();
     let count = if raw {
         let source = ProbedNormals::new(&volume, options, progress);
@@ -70,8 +83,15 @@ pub(crate) fn normals_to_file(
         source.count()
     } else {
         let (domain, frame) = (volume.domain(options.border), &volume.scan.frame);
-        let (segmented, _) =
-            SegmentedSurface::find(domain, frame, options, None, &mut times, progress)?;
+        let (segmented, _) = SegmentedSurface::find(
+            domain,
+            volume.crossings.as_ref(),
+            frame,
+            options,
+            None,
+            &mut times,
+            progress,
+        )?;
         let source =
             BestNormals { scene: segmented.scene(domain), probes: &segmented.probes, progress };
         progress.start(Stage::Write, segmented.surface.len() as u64);

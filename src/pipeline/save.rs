@@ -12,7 +12,7 @@ use crate::parallel;
 use crate::probe::Polygons;
 use crate::progress::{Progress, Stage};
 use crate::report::Report;
-use crate::scan::ReadOptions;
+use crate::scan::{Detail, ReadOptions};
 use crate::volume::Frame;
 use crate::write::{self, NormalsFormat, PendingFolder};
 use serde_json::{Value, json};
@@ -28,8 +28,7 @@ pub(crate) fn analyze_to_folder(
 ) -> Result<Summary> {
     options.checked_tolerance()?;
     let folder = destination.prepare(Some(&input.path))?;
-    let volume =
-        Volume::read(&input.path, &input.options, destination.wants(Output::Report), progress)?;
+    let volume = Volume::read(&input.path, &input.options, Detail::Full, progress)?;
     let frame = volume.scan.frame.clone();
     let sink = |polygons| write_polygons(&folder, &polygons, &frame);
     let sink = destination.wants(Output::Polygons).then_some(&sink as _);
@@ -91,18 +90,20 @@ pub(super) fn finish(
     folder: PendingFolder,
     input: Option<&Path>,
     options: Value,
+    summary: &Summary,
     times: &Stopwatch,
 ) -> Result<()> {
     let run = json!({
-        "format_version": FORMAT_VERSION,
-        "version": env!("CARGO_PKG_VERSION"),
-        "input": input.map(Path::to_string_lossy),
-        "options": options,
-        "threads": rayon::current_num_threads(),
-        "seconds": times.to_json(),
-        "peak_memory_bytes": memory::peak(),
-        "files": folder.names(),
-    });
+           "format_version": FORMAT_VERSION,
+           "version": env!("CARGO_PKG_VERSION"),
+           "input": input.map(Path::to_string_lossy),
+           "options": options,
+    "repeat": summary.repeat,
+           "threads": rayon::current_num_threads(),
+           "seconds": times.to_json(),
+           "peak_memory_bytes": memory::peak(),
+           "files": folder.names(),
+       });
     folder.write(RUN_FILE, |out| writeln!(out, "{run:#}"))?;
     folder.finish()
 }
@@ -130,12 +131,13 @@ impl Analysis {
         destination: &Destination,
         progress: &dyn Progress,
     ) -> Result<()> {
-        use Output::{Labels, Neighbours, Normals, Orientations, Regions, Summary};
+        use Output::{Labels, Neighbours, Normals, Orientations, Profiles, Regions, Summary};
         progress.start(Stage::Write, self.segmented.surface.len() as u64);
         let Self { summary, regions, contacts, orientations, .. } = self;
         let (tables, scan) =
             (ResultTables { summary, regions, contacts, orientations }, &self.volume.scan);
-        let outputs = [Normals, Labels, Regions, Neighbours, Orientations, Summary].into_iter();
+        let outputs =
+            [Normals, Labels, Regions, Neighbours, Orientations, Profiles, Summary].into_iter();
         parallel::for_each_in_turn(
             outputs.filter(|&output| destination.wants(output)),
             || (),
@@ -146,6 +148,9 @@ impl Analysis {
                 Labels => folder.file(&output.file(), |file| {
                     write::write_labels(file, &self.scene(), &scan.frame, progress)
                 }),
+                Profiles => {
+                    folder.write(&output.file(), |out| write::write_profiles(out, &self.profiles))
+                }
                 _ => tables.write(folder, output),
             },
         )
@@ -167,9 +172,9 @@ impl Analysis {
                 folder.write(&mesh_file(format), |out| format.write(mesh, &self.regions, out))
             };
             let write_report = || {
-                let Self { summary, regions, orientations, .. } = self;
+                let Self { summary, regions, orientations, profiles, .. } = self;
                 let (name, scan) = (&self.volume.name(), &self.volume.scan);
-                let report = Report { name, scan, summary, regions, orientations, mesh };
+                let report = Report { name, scan, summary, regions, orientations, profiles, mesh };
                 folder.write(&Output::Report.file(), |out| report.write(out))
             };
             let files = wants_report.then_some(None).into_iter().chain(formats.iter().map(Some));
@@ -182,6 +187,7 @@ impl Analysis {
             folder,
             self.volume.path.as_deref(),
             options_json(&self.volume.options, &self.options)?,
+            &self.summary,
             &times,
         )
     }

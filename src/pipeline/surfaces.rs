@@ -10,7 +10,7 @@ use crate::parallel::{self, for_each_in_turn};
 use crate::probe::{Algorithm, Polygon, Polygons, Probed, Prober, Status};
 use crate::progress::{Progress, Stage};
 use crate::segment::{Membership, Segmentation, segment};
-use crate::surface::{Surface, SurfelId};
+use crate::surface::{Crossings, Surface, SurfelId};
 use crate::volume::{Domain, Frame, IndexToWorld};
 
 /// Takes the separating polygons as soon as they exist, so that they need not be kept.
@@ -28,6 +28,7 @@ pub(super) struct SegmentedSurface {
 impl SegmentedSurface {
     pub(super) fn find(
         domain: Domain,
+        crossings: Option<&Crossings>,
         frame: &Frame,
         options: &Options,
         polygons: PolygonSink,
@@ -36,7 +37,12 @@ impl SegmentedSurface {
     ) -> Result<(Self, Membership)> {
         let (tolerance, to_world) = (options.checked_tolerance()?, IndexToWorld::new(frame));
         progress.start(Stage::Surfels, 0);
-        let surface = times.time(Stage::Surfels, || Surface::extract(domain))?;
+        let surface = times.time(Stage::Surfels, || {
+            let mut surface = Surface::extract(domain)?;
+            crossings
+                .map_or(Ok(()), |crossings| surface.set_crossings(domain.inside(), crossings))?;
+            Ok(surface)
+        })?;
         tracing::info!(surfels = surface.len());
         let probe = || probe_all(domain, &surface, options.algorithm, polygons.is_some(), progress);
         let (probes, found) = times.time(Stage::Probe, probe)?;

@@ -2,14 +2,14 @@
 
 use super::stopwatch::Stopwatch;
 use crate::error::Result;
-use crate::measure::VolumeFacts;
-use crate::parallel;
+use crate::named::Named;
 use crate::phantom::{Phantom, Scanner};
 use crate::progress::{Progress, Stage};
 use crate::read;
-use crate::scan::{Input, ReadOptions, Scan, Threshold, Voxel};
+use crate::scan::{ByteOrder, Detail, Input, Mask, ReadOptions, Scan, Threshold, Voxel};
+use crate::surface::Crossings;
 use crate::volume::{Border, Domain};
-use ndarray::{Array3, ArrayView3};
+use ndarray::ArrayView3;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -19,10 +19,12 @@ pub(crate) struct InputFile {
     pub options: ReadOptions,
 }
 
-/// Which voxels are inside, at one bit each, with their calibration.
+/// Which voxels are inside, at one bit each, with their calibration and, for a grey scan, where
+/// the surface passes between them.
 #[derive(Clone, Debug)]
 pub struct Volume {
     pub(super) scan: Scan,
+    pub(super) crossings: Option<Crossings>,
     pub(super) path: Option<PathBuf>,
     pub(super) options: ReadOptions,
     pub(super) times: Stopwatch,
@@ -35,7 +37,7 @@ impl Volume {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        Self::read(path.as_ref(), options, true, progress)
+        Self::read(path.as_ref(), options, Detail::Full, progress)
     }
 
     /// Thresholds an array indexed `[z, y, x]`, of any strides.
@@ -52,18 +54,21 @@ impl Volume {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        Self::made(None, options, || input.scan(options, true, progress))
+        Self::made(None, options, || {
+            let scan = read::scan(input, options, Detail::Full, progress)?;
+            let crossings = crossings(input, &scan, progress)?;
+            Ok((scan, crossings))
+        })
     }
 
     /// Digitises a phantom. `noise` is the scanner's, as a share of the contrast; 0 gives none.
     pub fn from_phantom(phantom: &Phantom, noise: f64) -> Result<Self> {
-        let ([x, y, z], scanner) = (phantom.size(), Scanner::new(phantom, noise)?);
-        crate::memory::require((x * y * z) as u64, || format!("{x} × {y} × {z} voxels"))?;
-        let mut inside = Array3::from_elem((z, y, x), false);
-        parallel::for_each(inside.outer_iter_mut().enumerate(), |(z, mut slice)| {
-            slice.iter_mut().zip(scanner.slice(z)).for_each(|(voxel, grey)| *voxel = grey > 0.5);
-        });
-        Self::from_array(inside.view(), &ReadOptions::default(), &())
+        let options = ReadOptions {
+            threshold: Threshold::Above(0.5.into()),
+            mask: Mask::None,
+            ..ReadOptions::default()
+        };
+        Self::from_input(&Input::new("phantom", Scanner::new(phantom, noise)?), &options, &())
     }
 
     /// The size in voxels, as (x, y, z).
@@ -71,40 +76,38 @@ impl Volume {
         self.scan.bits.shape()
     }
 
-    /// `grey` keeps what the report shows of the grey values.
+    /// The crossings are found only in [`Detail::Full`].
     pub(super) fn read(
         path: &Path,
         options: &ReadOptions,
-        grey: bool,
+        detail: Detail,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        Self::made(Some(path), options, || read::load(path, options, grey, progress))
+        let more = |input: &Input, scan: &Scan| match detail {
+            Detail::Full => crossings(input, scan, progress),
+            Detail::Voxels => Ok(None),
+        };
+        Self::made(Some(path), options, || read::load(path, options, detail, progress, more))
     }
 
     fn made(
         path: Option<&Path>,
         options: &ReadOptions,
-        scan: impl FnOnce() -> Result<Scan>,
+        scan: impl FnOnce() -> Result<(Scan, Option<Crossings>)>,
     ) -> Result<Self> {
         let mut times = Stopwatch::default();
-        let scan = times.time(Stage::Read, scan)?;
-        Ok(Self { scan, path: path.map(Path::to_owned), options: options.clone(), times })
+        let (scan, crossings) = times.time(Stage::Read, scan)?;
+        Ok(Self {
+            scan,
+            crossings,
+            path: path.map(Path::to_owned),
+            options: options.clone(),
+            times,
+        })
     }
 
     pub(super) fn domain(&self, border: Border) -> Domain<'_> {
-        Domain::new(&self.scan.bits, border)
-    }
-
-    pub(super) fn facts(&self) -> VolumeFacts<'_> {
-        let Scan { bits, frame, choice, nan, notes, .. } = &self.scan;
-        VolumeFacts {
-            shape: bits.shape(),
-            frame,
-            choice: *choice,
-            inside: bits.count_inside(),
-            nan: *nan,
-            notes,
-        }
+        self.scan.domain(border)
     }
 
     /// What the report calls it.
@@ -114,10 +117,17 @@ impl Volume {
     }
 }
 
+fn crossings(input: &Input, scan: &Scan, progress: &dyn Progress) -> Result<Option<Crossings>> {
+    input.with_grey_rows(scan, progress, |rows, level| {
+        Crossings::measure(&scan.bits, scan.mask.as_ref(), rows, level)
+    })
+}
+
 /// The reading options as `run.json` records them.
 pub(super) fn read_options_json(options: &ReadOptions) -> Value {
     let (threshold, label) = match options.threshold {
         Threshold::Auto => ("auto".into(), Value::Null),
+        Threshold::Otsu => ("otsu".into(), Value::Null),
         Threshold::Above(value) => (value.to_json(), Value::Null),
         Threshold::Label(value) => (Value::Null, value.to_json()),
     };
@@ -125,21 +135,23 @@ pub(super) fn read_options_json(options: &ReadOptions) -> Value {
         [Some(range.start), Some(range.end).filter(|&end| end < usize::MAX)]
     };
     json!({
-        "threshold": threshold,
-        "label": label,
-        "invert": options.invert,
-        "spacing": options.spacing,
-        "unit": options.unit,
-        "shape": options.shape,
-        "dtype": options.dtype.map(|dtype| dtype.to_string()),
-        "endian": if options.big_endian { "big" } else { "little" },
-        "offset": options.offset,
-        "channel": options.channel,
-        "time": options.time,
-        "level": options.level,
-        "crop": options.crop.clone().map(|ranges| ranges.map(bounds)),
-        "smooth": options.smooth,
-        "min_speck": options.min_speck,
-        "min_pore": options.min_pore,
-    })
+           "threshold": threshold,
+           "label": label,
+           "invert": options.invert,
+           "spacing": options.spacing,
+           "unit": options.unit,
+           "shape": options.shape,
+           "dtype": options.dtype.map(|dtype| dtype.to_string()),
+           "endian": if options.big_endian { ByteOrder::Big } else { ByteOrder::Little }.name(),
+           "offset": options.offset,
+           "channel": options.channel,
+           "time": options.time,
+           "level": options.level,
+           "crop": options.crop.clone().map(|ranges| ranges.map(bounds)),
+           "smooth": options.smooth,
+           "min_speck": options.min_speck,
+           "min_pore": options.min_pore,
+    "mask": options.mask.to_string(),
+    "flatten": options.flatten.map(|drift| drift.to_string()),
+       })
 }

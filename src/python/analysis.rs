@@ -2,9 +2,10 @@
 
 use super::columns::{self, Columns, put, put_triples};
 use super::running::interruptible;
-use super::settings::Settings;
+use super::settings::{MaskArgument, Settings};
 use super::source::VolumeArgument;
 use crate::error::Result;
+use crate::measure::ProfileRow;
 use crate::mesh::Triangle;
 use crate::named::Named;
 use crate::pipeline::{Destination, best_normals, probe_normals};
@@ -22,9 +23,15 @@ struct PyAnalysis {
 #[pymethods]
 impl PyAnalysis {
     #[new]
-    fn new(py: Python<'_>, source: VolumeArgument, settings: &str) -> PyResult<Self> {
+    #[pyo3(signature = (source, settings, mask))]
+    fn new(
+        py: Python<'_>,
+        source: VolumeArgument,
+        settings: &str,
+        mask: MaskArgument,
+    ) -> PyResult<Self> {
         let (Settings { read, options, threads }, source) =
-            (Settings::parse(settings)?, source.detached());
+            (Settings::parse(settings)?.with_mask(mask)?, source.detached());
         let result = interruptible(py, threads, |progress| {
             crate::pipeline::analyze(source.volume(&read, progress)?, &options, progress)
         })?;
@@ -41,6 +48,18 @@ impl PyAnalysis {
 
     fn neighbours<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
         columns::neighbours(py, self.result.contacts())
+    }
+
+    fn profiles<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        let (table, rows) = (PyDict::new(py), self.result.profiles());
+        let real = |name, cell: fn(&ProfileRow) -> Option<f64>| {
+            put(&table, name, rows.iter().map(|row| cell(row).unwrap_or(f64::NAN)).collect())
+        };
+        put(&table, "axis", rows.iter().map(|row| row.axis as i64).collect())?;
+        real("position", |row| Some(row.position))?;
+        real("porosity", |row| row.porosity)?;
+        real("specific_surface", |row| row.specific_surface)?;
+        Ok(table)
     }
 
     fn surfels<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
@@ -86,10 +105,11 @@ fn normals<'py>(
     py: Python<'py>,
     source: VolumeArgument,
     settings: &str,
+    mask: MaskArgument,
     raw: bool,
 ) -> PyResult<Columns<'py>> {
     let (Settings { read, options, threads }, source) =
-        (Settings::parse(settings)?, source.detached());
+        (Settings::parse(settings)?.with_mask(mask)?, source.detached());
     let find = if raw { probe_normals } else { best_normals };
     let records = interruptible(py, threads, |progress| {
         find(&source.volume(&read, progress)?, &options, progress)

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::named::Named;
 use crate::pipeline::blocks::{BlockStage, Job, ReadPiece, Thresholded};
 use crate::progress::Progress;
-use crate::scan::{GreyTally, Input, Threshold};
+use crate::scan::{Choice, GreyTally, Input, Threshold};
 use pyo3::prelude::*;
 use serde::Serialize;
 use std::path::PathBuf;
@@ -47,7 +47,10 @@ fn lay_pieces(
         let describe = |piece: &ReadPiece| {
             (to_json(piece), piece.needed.clone().map(|range| (range.start, range.end)))
         };
-        Ok((pieces.iter().map(describe).collect(), settings.read.threshold == Threshold::Auto))
+        Ok((
+            pieces.iter().map(describe).collect(),
+            matches!(settings.read.threshold, Threshold::Auto | Threshold::Otsu),
+        ))
     })
 }
 
@@ -75,7 +78,7 @@ fn merge_surveys(surveys: Vec<String>) -> PyResult<String> {
 
 #[pyfunction]
 fn choose_threshold(survey: &str, settings: &str) -> PyResult<String> {
-    Ok(to_json(from_json::<GreyTally>(survey)?.choose(Settings::parse(settings)?.read.invert)))
+    Ok(to_json(Choice::of_tally(&from_json(survey)?, Settings::parse(settings)?.read.invert)))
 }
 
 #[pyfunction]

@@ -4,9 +4,12 @@ use crate::error::{Error, Result};
 use crate::fit::Width;
 use crate::named::Named;
 use crate::pipeline::Options;
+use crate::scan::Mask;
 use crate::scan::{ByteOrder, ReadOptions, Threshold};
+use numpy::PyReadonlyArray3;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 /// Exact numbers come as text, so that none passes through a float.
@@ -29,6 +32,10 @@ struct Keywords {
     smooth: f64,
     min_speck: u64,
     min_pore: u64,
+    mask: Option<String>,
+    /// A mask that is a path, whatever its name.
+    mask_file: Option<PathBuf>,
+    flatten: Option<String>,
     border: Option<String>,
     algorithm: Option<String>,
     width: Option<String>,
@@ -60,7 +67,17 @@ fn named<T: Named + Default>(keyword: &str, text: Option<String>) -> Result<T> {
     text.map_or(Ok(T::default()), |text| T::parse(keyword, &text))
 }
 
+/// A mask that is an array, which does not go as JSON.
+pub(super) type MaskArgument<'py> = Option<PyReadonlyArray3<'py, bool>>;
+
 impl Settings {
+    pub(super) fn with_mask(mut self, array: MaskArgument) -> Result<Self> {
+        if let Some(array) = array {
+            self.read.mask = Mask::from_array(array.as_array())?;
+        }
+        Ok(self)
+    }
+
     pub(super) fn parse(json: &str) -> Result<Self> {
         let given: Keywords = from_json(json)?;
         let threshold = match (
@@ -101,6 +118,12 @@ impl Settings {
             smooth,
             min_speck,
             min_pore,
+            mask: given
+                .mask_file
+                .map(Mask::File)
+                .or(parse("mask", given.mask)?)
+                .unwrap_or_default(),
+            flatten: parse("flatten", given.flatten)?,
             dtype: parse("dtype", given.dtype)?,
             big_endian: named::<ByteOrder>("endian", given.endian)? == ByteOrder::Big,
             crop: given.crop.map(|ranges| ranges.map(range)),

@@ -9,6 +9,7 @@ mod flat;
 mod format;
 mod formats;
 mod header;
+mod mask;
 mod picture;
 pub(crate) mod points;
 #[cfg(test)]
@@ -16,7 +17,7 @@ mod tests;
 
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::scan::{Input, ReadOptions, Scan};
+use crate::scan::{Detail, Input, Mask, ReadOptions, Scan};
 use std::path::Path;
 
 /// Reads a volume's header: its shape, type and calibration, but no voxels.
@@ -25,16 +26,35 @@ pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
     detect::open(path, options).map_err(|error| name_file(path, error))
 }
 
-/// Reads and thresholds a volume. `grey` asks for statistics and central slices as well.
-pub(crate) fn load(
+/// Reads and thresholds a volume, and lets `more` read the input again before it is closed.
+pub(crate) fn load<T>(
     path: &Path,
     options: &ReadOptions,
-    grey: bool,
+    detail: Detail,
+    progress: &dyn Progress,
+    more: impl FnOnce(&Input, &Scan) -> Result<T>,
+) -> Result<(Scan, T)> {
+    let input = open(path, options)?;
+    let read = || {
+        let mut scan = scan(&input, options, detail, progress)?;
+        let more = more(&input, &scan)?;
+        scan.notes.extend(input.source.verify()?);
+        Ok((scan, more))
+    };
+    read().map_err(|error| name_file(path, error))
+}
+
+/// [`Input::scan`], with a mask that may be a file.
+pub(crate) fn scan(
+    input: &Input,
+    options: &ReadOptions,
+    detail: Detail,
     progress: &dyn Progress,
 ) -> Result<Scan> {
-    let input = open(path, options)?;
-    let mut scan = input.scan(options, grey, progress).map_err(|error| name_file(path, error))?;
-    scan.notes.extend(input.source.verify()?);
+    let Mask::File(path) = &options.mask else { return input.scan(options, detail, progress) };
+    let mask = mask::read(path, input.source.shape(), options, progress)?;
+    let mut scan = input.scan(&ReadOptions { mask, ..options.clone() }, detail, progress)?;
+    scan.applied.mask = options.mask.clone();
     Ok(scan)
 }
 

@@ -46,20 +46,39 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
         count(summary.regions_flat),
         percent(summary.flat_area, summary.area)
     );
-    vec![
+    let porosity = |share: f64| format!("{:.2}%", 100.0 * share);
+    let density = |surface: f64| format!("{} per {unit}", real(surface));
+    let sample = summary.sample.iter().flat_map(|sample| {
+        [
+            ("sample's porosity", porosity(sample.porosity)),
+            ("sample's specific surface", density(sample.specific_surface)),
+            ("sample's volume", format!("{} {unit}³", real(sample.volume))),
+        ]
+    });
+    let voxels: usize = summary.shape.iter().product();
+    if summary.measured < voxels as u64 {
+        volume += &format!(", {} measured", percent(summary.measured as f64, voxels as f64));
+    }
+    let has_air = summary.sample.is_some_and(|sample| sample.porosity != summary.porosity);
+    let with_air = if has_air { " (with the air and the skin)" } else { "" };
+    let walls = summary.wall_thickness.map(|thickness| format!("{} {unit}", real(thickness)));
+    let whole = [
         ("volume", volume),
         ("inside", summary.choice.to_string()),
-        ("porosity", format!("{:.2}%", 100.0 * summary.porosity)),
+        ("porosity", porosity(summary.porosity) + with_air),
         ("surfels", count(summary.surfels)),
         ("area", format!("{} {unit}²", real(summary.area))),
-        ("specific surface", format!("{} per {unit}", real(summary.specific_surface))),
+        ("specific surface", density(summary.specific_surface) + with_air),
+        ("wall thickness", walls.unwrap_or("no walls".into())),
         ("anisotropy", format!("{:.3}", summary.fabric.anisotropy)),
         ("regions", format!("{} ({flat})", count(summary.regions))),
         (
             "proved optimal",
             format!("{} of {}", count(summary.regions_optimal), count(summary.regions)),
         ),
-    ]
+        ("repeat with", summary.repeat.clone()),
+    ];
+    sample.chain(whole).collect()
 }
 
 #[cfg(test)]

@@ -1,13 +1,15 @@
 //! `report.html`: numbers, pictures and a 3D view in one offline file of under 20 MB.
 
+mod chart;
 pub(crate) mod figures;
 mod histogram;
 mod pole;
+mod profiles;
 mod slices;
 mod view;
 mod walls;
 
-use crate::measure::{Orientations, RegionRow, Summary};
+use crate::measure::{Orientations, ProfileRow, RegionRow, Summary};
 use crate::mesh::Mesh;
 use crate::scan::Scan;
 use figures::real;
@@ -19,6 +21,7 @@ pub(crate) struct Report<'a> {
     pub summary: &'a Summary,
     pub regions: &'a [RegionRow],
     pub orientations: &'a Orientations,
+    pub profiles: &'a [ProfileRow],
     pub mesh: &'a Mesh,
 }
 
@@ -52,18 +55,21 @@ impl Report<'_> {
         let headline = |(term, value): &(&str, String)| {
             format!("<div><dt>{term}</dt><dd>{}</dd></div>\n", escape(value))
         };
+        let Summary { warnings, notes, .. } = self.summary;
+        let paragraphs = |class: &str, texts: &mut dyn Iterator<Item = &String>| {
+            texts
+                .map(|text| format!("<p class=\"{class}\">{}</p>\n", escape(text)))
+                .collect::<String>()
+        };
         write!(
             out,
             include_str!("page.html"),
             name = name,
             style = include_str!("style.css"),
             headlines = figures::headlines(self.summary).iter().map(headline).collect::<String>(),
-            notes = self
-                .summary
-                .notes
-                .iter()
-                .map(|note| format!("<p class=\"note\">{}</p>\n", escape(note)))
-                .collect::<String>(),
+            warnings = paragraphs("warning", &mut warnings.iter()),
+            notes = paragraphs("note", &mut notes.iter().filter(|note| !warnings.contains(note))),
+            profiles = profiles::section(self.profiles, unit),
             view = view,
             slices = slices?,
             pole = pole::figure_of(self.orientations),

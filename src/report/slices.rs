@@ -1,18 +1,30 @@
 //! The three central slices with the threshold drawn on them, and the grey histogram.
 
+use super::chart::{GREY, RED};
 use super::figure;
 use super::histogram::BarChart;
-use crate::scan::{Scan, Section};
+use crate::scan::{Grey, Scan, Section};
+use crate::volume::BitVolume;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use std::io;
 
 const AXES: [char; 3] = ['x', 'y', 'z'];
-/// The palette holds 255 greys and then this.
-const OUTLINE: [u8; 3] = [0xe8, 0x40, 0x2a];
+/// The palette holds this many greys, and then the three colours.
+const GREYS: u8 = 253;
+const COLOURS: [[u8; 3]; 3] = [[0xe8, 0x40, 0x2a], [0x2e, 0xcc, 0x71], [0xb9, 0xd4, 0xee]];
+const INSIDE_EDGE: u8 = GREYS;
+const SAMPLE_EDGE: u8 = GREYS + 1;
+const NOT_MEASURED: u8 = GREYS + 2;
 
 pub(super) fn section(scan: &Scan) -> io::Result<String> {
     let Some(grey) = &scan.grey else { return Ok(String::new()) };
-    let window = window(&grey.sections);
+    let window = window(grey);
+    let masked = if scan.mask.is_some() { " What is not measured is pale blue." } else { "" };
+    let sample = if scan.envelope.is_some() {
+        " The sample's figures hold within the green line."
+    } else {
+        ""
+    };
     let mut html = String::new();
     for section in grey.sections.iter().rev() {
         let [across, down] = section.spans;
@@ -20,7 +32,7 @@ pub(super) fn section(scan: &Scan) -> io::Result<String> {
         let ratio = (extent(across) / extent(down)).clamp(0.02, 50.0);
         let png = BASE64_STANDARD.encode(picture(scan, section, window)?);
         let caption = format!(
-            "Slice {} = {}, with {} across and {} down. The edge of the inside is red.",
+            "Slice {} = {}, with {} across and {} down. The edge of the inside is red.{masked}{sample}",
             AXES[section.axis], section.index, AXES[across], AXES[down]
         );
         let style = format!("aspect-ratio:{ratio:.4};width:{:.1}%", 100.0 * ratio.min(1.0));
@@ -31,33 +43,36 @@ pub(super) fn section(scan: &Scan) -> io::Result<String> {
     }
     let bins = &grey.histogram;
     if !bins.counts.is_empty() {
-        let heights =
-            bins.counts.iter().map(|&count| 100.0 * count as f64 / scan.bits.voxel_count() as f64);
-        let bars = BarChart { start: bins.start, width: bins.width, heights: heights.collect() };
-        let caption =
-            format!("Grey values, as a percentage of the voxels. Inside is {}.", scan.choice);
-        html += &figure(&bars.svg(Some(scan.choice.value.to_f64())), &caption);
+        let total = bins.counts.iter().sum::<u64>().max(1) as f64;
+        let heights = bins.counts.iter().map(|&count| 100.0 * count as f64 / total).collect();
+        let mut chart = BarChart { start: bins.start, width: bins.width, heights }.chart();
+        grey.levels.into_iter().flatten().for_each(|level| chart.mark(level, GREY));
+        chart.mark(scan.choice.value.to_f64(), RED);
+        let levels = if grey.levels.is_some() { ", and the two levels are grey" } else { "" };
+        let caption = format!(
+            "Grey values, in percent of a sample of the measured voxels. The threshold is red{levels}. Inside is {}.",
+            scan.choice
+        );
+        html += &figure(&chart.svg(), &caption);
     }
     Ok(html)
 }
 
-/// The values to show as black and as white: all but the outermost 0.2%, if that leaves a range.
-fn window(sections: &[Section]) -> [f32; 2] {
-    let values = sections.iter().flat_map(|section| section.values.iter().step_by(7));
-    let mut values: Vec<f32> = values.copied().filter(|value| value.is_finite()).collect();
-    let Some(last) = values.len().checked_sub(1) else { return [0.0, 1.0] };
-    let mut rank = |rank: usize| *values.select_nth_unstable_by(rank, f32::total_cmp).1;
-    let inner = [rank(last / 500), rank(last - last / 500)];
-    if inner[0] < inner[1] { inner } else { [rank(0), rank(last)] }
+/// The values to show as black and as white: the ends of the histogram, which has no outliers.
+fn window(grey: &Grey) -> [f32; 2] {
+    let bins = &grey.histogram;
+    let ends = [bins.start, bins.start + bins.width * bins.counts.len() as f64];
+    let whole = || grey.range.map_or([0.0, 1.0], |range| range.map(|end| end.to_f64()));
+    if bins.counts.len() > 1 { ends } else { whole() }.map(|end| end as f32)
 }
 
 fn picture(scan: &Scan, section: &Section, [black, white]: [f32; 2]) -> io::Result<Vec<u8>> {
     let [columns, rows] = section.size;
-    let inside = |column: usize, row: usize| {
+    let holds = |bits: &BitVolume, column: usize, row: usize| {
         let mut voxel = [section.index; 3];
         voxel[section.spans[0]] = column.min(columns - 1) * section.step;
         voxel[section.spans[1]] = row.min(rows - 1) * section.step;
-        scan.bits.get(voxel.map(|index| index as i32))
+        bits.get(voxel.map(|index| index as i32))
     };
     // Small slices are enlarged, so that the outline is thinner than a voxel.
     let zoom = (400 / columns.max(rows)).max(1);
@@ -65,14 +80,20 @@ fn picture(scan: &Scan, section: &Section, [black, white]: [f32; 2]) -> io::Resu
     let mut pixels = vec![0; width * rows * zoom];
     for (at, &value) in section.values.iter().enumerate() {
         let (column, row) = (at % columns, at / columns);
-        let grey = (254.0 * (value - black) / (white - black)).clamp(0.0, 254.0) as u8;
-        let here = inside(column, row);
-        let (right, below) = (inside(column + 1, row) != here, inside(column, row + 1) != here);
-        for line in 0..zoom {
-            let cell = &mut pixels[(row * zoom + line) * width + column * zoom..][..zoom];
-            cell.fill(if below && line + 1 == zoom { u8::MAX } else { grey });
-            if right {
-                cell[zoom - 1] = u8::MAX;
+        let brightest = f32::from(GREYS - 1);
+        let grey = (brightest * (value - black) / (white - black)).clamp(0.0, brightest) as u8;
+        let is_measured = scan.mask.as_ref().is_none_or(|mask| holds(mask, column, row));
+        let first = |line: usize| (row * zoom + line) * width + column * zoom;
+        (0..zoom).for_each(|line| {
+            pixels[first(line)..][..zoom].fill(if is_measured { grey } else { NOT_MEASURED })
+        });
+        let sample = scan.envelope.iter().map(|envelope| (&envelope.core, SAMPLE_EDGE));
+        for (bits, colour) in [(&scan.bits, INSIDE_EDGE)].into_iter().chain(sample) {
+            if holds(bits, column + 1, row) != holds(bits, column, row) {
+                (0..zoom).for_each(|line| pixels[first(line) + zoom - 1] = colour);
+            }
+            if holds(bits, column, row + 1) != holds(bits, column, row) {
+                pixels[first(zoom - 1)..][..zoom].fill(colour);
             }
         }
     }
@@ -80,7 +101,8 @@ fn picture(scan: &Scan, section: &Section, [black, white]: [f32; 2]) -> io::Resu
     let mut encoder = png::Encoder::new(&mut bytes, width as u32, (rows * zoom) as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_compression(png::Compression::Fast);
-    encoder.set_palette((0..u8::MAX).flat_map(|grey| [grey; 3]).chain(OUTLINE).collect::<Vec<_>>());
+    encoder
+        .set_palette((0..GREYS).map(|grey| [grey; 3]).chain(COLOURS).flatten().collect::<Vec<_>>());
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&pixels)?;
     writer.finish()?;

@@ -22,7 +22,7 @@ pub(super) fn histograms(regions: &[RegionRow], unit: &str) -> String {
         count(faces.len() as u64)
     );
     let areas = BarChart::of(faces)
-        .map_or("<p>No face is flat.</p>\n".into(), |bars| figure(&bars.svg(None), &caption));
+        .map_or("<p>No face is flat.</p>\n".into(), |bars| figure(&bars.chart().svg(), &caption));
 
     let walls = || regions.iter().filter_map(|row| Some((row.thickness?, row.area)));
     let total: f64 = walls().map(|(_, area)| area).sum();
@@ -33,7 +33,7 @@ pub(super) fn histograms(regions: &[RegionRow], unit: &str) -> String {
     );
     areas
         + &BarChart::of(shares).map_or("<p>No region has an opposite face.</p>\n".into(), |bars| {
-            figure(&bars.svg(None), &caption)
+            figure(&bars.chart().svg(), &caption)
         })
 }
 

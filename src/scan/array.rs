@@ -1,7 +1,8 @@
 //! A volume that is already in memory.
 
-use super::{Dtype, Grain, Source, VoxelBox};
+use super::{Dtype, Grain, Sample, Source, VoxelBox, with_sample};
 use crate::error::Result;
+use crate::volume::BitVolume;
 use ndarray::{ArrayView3, Axis, Slice};
 
 /// A type that arrays of voxels can have: `bool`, the integers of 8 to 64 bits, `f32` and `f64`.
@@ -23,6 +24,14 @@ macro_rules! voxels {
 }
 voxels!(bool: Bool, u8: U8, i8: I8, u16: U16, i16: I16, u32: U32, i32: I32, u64: U64, i64: I64);
 voxels!(f32: F32, f64: F64);
+
+pub(super) fn non_zero<T: Voxel>(array: ArrayView3<T>) -> Result<BitVolume> {
+    let (depth, height, width) = array.dim();
+    BitVolume::from_fn([width, height, depth], |[x, y, z]| {
+        let bytes = bytemuck::bytes_of(&array[[z, y, x]]);
+        with_sample!(T::DTYPE, S => bytemuck::pod_read_unaligned::<S>(bytes).to_f64().abs() > 0.0)
+    })
+}
 
 /// An array indexed `[z, y, x]`, with any strides.
 pub(crate) struct ArraySource<'a, T>(pub ArrayView3<'a, T>);

@@ -1,13 +1,12 @@
-//! The passes over the grey values.
+//! One pass over the grey values, which tallies them, thresholds them, or both.
 //!
-//! A given threshold takes one pass. So does `auto` on two values: while it gathers statistics,
-//! each band of rows with at most two values writes the bits that would be right if the whole
-//! volume had no others. Only a third value calls for Otsu's threshold and a second pass.
+//! Without a rule it guesses: each band of rows with at most two values writes the bits that would
+//! be right if the whole volume had no others. So only a third value calls for a second pass.
 
 use super::pieces::Visit;
-use super::tally::Band;
 use super::threshold::ThresholdMethod;
-use super::{Choice, Dtype, GreyTally, Number, Sample, Section, kernels, with_sample};
+use super::values::{Band, kernels};
+use super::{Choice, GreyRows, GreyTally, Number, Sample, with_sample};
 use crate::error::Result;
 use crate::parallel::lock;
 use crate::progress::Stage;
@@ -15,27 +14,28 @@ use crate::volume::BitVolume;
 use std::ops::Range;
 use std::sync::Mutex;
 
-/// Grey values that can be gone through more than once.
-pub(super) struct GreyRows<'a> {
-    pub shape: [usize; 3],
-    pub dtype: Dtype,
-    pub visit: &'a dyn Fn(Stage, &Visit) -> Result<()>,
+/// What is asked of a pass.
+#[derive(Clone, Copy, Default)]
+pub(super) struct PassPlan<'a> {
+    /// Without one, bits are guessed, and right only if the tally finds at most two values.
+    pub choice: Option<Choice>,
+    pub inverted: bool,
+    /// Otherwise the tally counts only NaN.
+    pub counts_values: bool,
+    /// The only voxels to tally. No bits can be guessed then.
+    pub within: Option<&'a BitVolume>,
+    /// Sees every band too.
+    pub watch: Option<&'a Visit<'a>>,
 }
 
-/// What a pass does with each band of rows.
-#[derive(Default)]
 struct Pass<'a> {
+    plan: PassPlan<'a>,
     width: usize,
     /// The words of each slice; none if only statistics are wanted.
     slices: Vec<Mutex<&'a mut [u64]>>,
-    /// Without one, bits are guessed.
-    choice: Option<Choice>,
-    inverted: bool,
-    counts_values: bool,
     /// A thread takes one, or starts one, for each band.
     tallies: Mutex<Vec<GreyTally>>,
     guesses: Mutex<Vec<Guess>>,
-    sections: Option<&'a Mutex<[Section; 3]>>,
 }
 
 /// A band whose bits are either `set` where it has `value`, or clear though it has nothing else.
@@ -46,39 +46,61 @@ struct Guess {
     set: bool,
 }
 
-impl Pass<'_> {
-    fn run(&self, rows: &GreyRows, stage: Stage) -> Result<GreyTally> {
-        let dtype = rows.dtype;
-        (rows.visit)(stage, &|at, bytes| {
-            with_sample!(dtype, T => self.take::<T>(at, bytemuck::cast_slice(bytes)));
+impl PassPlan<'_> {
+    /// `bits` must be clear if they are guessed.
+    pub(super) fn run(
+        self,
+        rows: &GreyRows,
+        stage: Stage,
+        bits: Option<&mut BitVolume>,
+    ) -> Result<GreyTally> {
+        let ([width, height, _], dtype) = (rows.shape(), rows.dtype());
+        let words = bits.map(BitVolume::words_mut).unwrap_or_default();
+        let slices = words.chunks_mut(width.div_ceil(64) * height).map(Mutex::new).collect();
+        let (tallies, guesses) = Default::default();
+        let pass = Pass { plan: self, width, slices, tallies, guesses };
+        rows.visit(stage, &|at, bytes| {
+            self.watch.iter().for_each(|watch| watch(at, bytes));
+            with_sample!(dtype, T => pass.take::<T>(at, bytemuck::cast_slice(bytes)));
         })?;
         let mut total = GreyTally::default();
-        lock(&self.tallies).iter().for_each(|part| total.merge(part));
+        lock(&pass.tallies).iter().for_each(|part| total.merge(part));
+        if total.few().is_some() {
+            pass.settle(&Choice::of_tally(&total, self.inverted));
+        }
         Ok(total)
     }
+}
 
+impl Pass<'_> {
     fn take<T: Sample>(&self, [y, z]: [usize; 2], values: &[T]) {
         let mut tally = lock(&self.tallies).pop().unwrap_or_default();
-        let band = if self.counts_values {
-            tally.add(values, self.width)
-        } else {
-            tally.nan += kernels::count_nan(values);
-            Band::Other
+        let band = match self.plan.within {
+            Some(mask) => {
+                for (row, y) in values.chunks(self.width).zip(y..) {
+                    let is_known = |x: &usize| mask.row(y, z)[x / 64] >> (x % 64) & 1 == 1;
+                    let known: Vec<T> = (0..self.width).filter(is_known).map(|x| row[x]).collect();
+                    tally.add(&known, self.width);
+                }
+                Band::Other
+            }
+            None if self.plan.counts_values => tally.add(values, self.width),
+            None => {
+                tally.nan += kernels::count_nan(values);
+                Band::Other
+            }
         };
         lock(&self.tallies).push(tally);
-        if let Some(sections) = self.sections {
-            lock(sections).iter_mut().for_each(|section| section.catch([y, z], values, self.width));
-        }
 
         let Some(slice) = self.slices.get(z) else { return };
         let row_words = self.width.div_ceil(64);
         let words = y * row_words..(y + values.len() / self.width) * row_words;
-        let (value, set) = match (self.choice, band) {
+        let (value, set) = match (self.plan.choice, band) {
             (Some(choice), _) => return choice.apply(values, self.width, &mut lock(slice)[words]),
             (None, Band::Other) => return,
             (None, Band::Constant(value)) => (value.number(), false),
             (None, Band::Pair([low, high])) => {
-                let value = if self.inverted { low } else { high }.number();
+                let value = if self.plan.inverted { low } else { high }.number();
                 let only = Choice { value, method: ThresholdMethod::Label, inverted: false };
                 only.apply(values, self.width, &mut lock(slice)[words.clone()]);
                 (value, true)
@@ -98,35 +120,4 @@ impl Pass<'_> {
             }
         }
     }
-}
-
-/// The statistics alone.
-#[cfg(any(test, feature = "python"))]
-pub(super) fn survey(rows: &GreyRows) -> Result<GreyTally> {
-    Pass { width: rows.shape[0], counts_values: true, ..Pass::default() }.run(rows, Stage::Read)
-}
-
-/// Fills `bits`, which are clear, by the `given` rule or else by `auto`, and fills `sections`.
-/// With a rule and no sections, the tally counts only NaN.
-pub(super) fn binarise(
-    rows: &GreyRows,
-    given: Option<Choice>,
-    inverted: bool,
-    sections: Option<&Mutex<[Section; 3]>>,
-    bits: &mut BitVolume,
-) -> Result<(Choice, GreyTally)> {
-    let [width, height, _] = rows.shape;
-    let slices = bits.words_mut().chunks_mut(width.div_ceil(64) * height).map(Mutex::new).collect();
-    let counts_values = given.is_none() || sections.is_some();
-    let first =
-        Pass { width, slices, choice: given, inverted, counts_values, sections, ..Pass::default() };
-    let tally = first.run(rows, Stage::Read)?;
-    let choice = given.unwrap_or_else(|| tally.choose(inverted));
-    if choice.method == ThresholdMethod::Otsu {
-        let second = Pass { width, slices: first.slices, choice: Some(choice), ..Pass::default() };
-        second.run(rows, Stage::Threshold)?;
-    } else {
-        first.settle(&choice);
-    }
-    Ok((choice, tally))
 }

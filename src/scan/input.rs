@@ -1,20 +1,11 @@
-//! An opened volume, and the bits and facts that come of reading it.
+//! An opened volume.
 
-use super::binarise::{GreyRows, binarise};
-use super::histogram::Bins;
-use super::pieces::{Visit, visit_rows};
-use super::smooth::Smoothed;
-use super::threshold::ThresholdMethod;
-use super::{
-    ArraySource, Choice, Dtype, GreyTally, Number, ReadOptions, Section, Source, Threshold, Voxel,
-    specks,
-};
+use super::reading::{Detail, Scan, read_voxels};
+use super::{ArraySource, Dtype, GreyRows, ReadOptions, Source, Voxel, VoxelBox};
 use crate::error::Result;
-use crate::memory;
 use crate::progress::Progress;
 use crate::volume::{BitVolume, Frame};
 use ndarray::ArrayView3;
-use std::sync::Mutex;
 
 /// A volume whose shape, type and calibration are known, and whose voxels are not yet read.
 pub(crate) struct Input<'a> {
@@ -25,33 +16,6 @@ pub(crate) struct Input<'a> {
     pub calibration: Frame,
     pub format: &'static str,
     pub notes: Vec<String>,
-}
-
-/// A thresholded volume.
-#[derive(Clone, Debug)]
-pub(crate) struct Scan {
-    pub bits: BitVolume,
-    pub frame: Frame,
-    /// The name of the file's format.
-    pub format: &'static str,
-    pub dtype: Dtype,
-    pub choice: Choice,
-    /// How many voxels are NaN, and so outside.
-    pub nan: u64,
-    /// Warnings, and files that were ignored.
-    pub notes: Vec<String>,
-    pub grey: Option<Grey>,
-}
-
-/// The values that met the threshold: after cropping and smoothing.
-#[derive(Clone, Debug)]
-pub(crate) struct Grey {
-    /// The least and greatest finite value, if there is one.
-    pub range: Option<[Number; 2]>,
-    pub mean: Option<f64>,
-    pub histogram: Bins,
-    /// Across x, y and z.
-    pub sections: [Section; 3],
 }
 
 impl<'a> Input<'a> {
@@ -81,108 +45,64 @@ impl<'a> Input<'a> {
         Ok(frame)
     }
 
+    fn region(&self, options: &ReadOptions) -> Result<VoxelBox> {
+        options.validate()?;
+        let region = options.region(self.source.shape())?;
+        BitVolume::check_shape(region.shape()).map(|()| region)
+    }
+
     /// The statistics of the cropped and smoothed values.
     #[cfg(any(test, feature = "python"))]
-    pub(crate) fn survey(
+    pub(crate) fn tally(
         &self,
         options: &ReadOptions,
         progress: &dyn Progress,
-    ) -> Result<GreyTally> {
-        self.with_rows(options, progress, super::binarise::survey)
+    ) -> Result<super::GreyTally> {
+        let region = self.region(options)?;
+        let rows = GreyRows::new(&*self.source, &region, progress).filtered(options, None);
+        let plan = super::binarise::PassPlan { counts_values: true, ..Default::default() };
+        plan.run(&rows, crate::progress::Stage::Read, None)
     }
 
-    /// Reads and thresholds the voxels, and gathers [`Grey`] if `grey` is set.
+    /// Reads, surveys and thresholds the voxels.
     pub(crate) fn scan(
         &self,
         options: &ReadOptions,
-        grey: bool,
+        detail: Detail,
         progress: &dyn Progress,
     ) -> Result<Scan> {
-        let frame = self.frame(options)?;
-        let given = Choice::given(options.threshold, options.invert);
-        // A label is smoothed as 1 among zeros.
-        let applied = match options.threshold {
-            Threshold::Label(_) if options.smooth > 0.0 => {
-                Choice::given(Threshold::Above(0.5.into()), options.invert)
-            }
-            _ => given,
-        };
-        let (mut bits, choice, tally, sections) = self.with_rows(options, progress, |rows| {
-            let mut bits = BitVolume::new(rows.shape)?;
-            let central = || Mutex::new([0, 1, 2].map(|axis| Section::central(rows.shape, axis)));
-            let sections = grey.then(central);
-            let (choice, tally) =
-                binarise(rows, applied, options.invert, sections.as_ref(), &mut bits)?;
-            Ok((bits, given.unwrap_or(choice), tally, sections))
-        })?;
-
-        let mut notes = self.notes.clone();
-        notes.extend(warnings(&choice, &tally, &bits));
-        if let Some(unit) =
-            frame.unit.as_ref().filter(|_| options.spacing.is_some() && options.unit.is_none())
-        {
-            notes.push(format!(
-                "the spacing is taken to be in {unit}, as the file's is; --unit sets another"
-            ));
-        }
-        notes.extend(specks::drop_specks(&mut bits, options.min_speck, progress)?);
-        notes.extend(specks::fill_pores(&mut bits, options.min_pore, progress)?);
-        let grey = sections.and_then(|sections| sections.into_inner().ok()).map(|sections| Grey {
-            range: tally.range(),
-            mean: tally.mean(),
-            histogram: tally.bins(),
-            sections,
-        });
-        let (format, dtype, nan) = (self.format, self.dtype, tally.nan);
-        Ok(Scan { bits, frame, format, dtype, choice, nan, notes, grey })
+        let (region, frame) = (self.region(options)?, self.frame(options)?);
+        let stored = GreyRows::new(&*self.source, &region, progress);
+        let mask = || options.mask.given(self.source.shape(), &region);
+        let mut scan = read_voxels(&stored, options, mask, detail)?;
+        let unit =
+            frame.unit.iter().filter(|_| options.spacing.is_some() && options.unit.is_none());
+        scan.notes.extend(unit.map(|unit| {
+            format!("the spacing is taken to be in {unit}, as the file's is; --unit sets another")
+        }));
+        scan.notes.splice(0..0, self.notes.clone());
+        Ok(Scan { frame, format: self.format, dtype: self.dtype, ..scan })
     }
 
-    fn with_rows<R>(
+    /// Calls `work` with the values that met the threshold in `scan`, and with their level at the
+    /// surface. Returns `None` for a binary or labelled volume, which has no such level.
+    pub(crate) fn with_grey_rows<R>(
         &self,
-        options: &ReadOptions,
+        scan: &Scan,
         progress: &dyn Progress,
-        work: impl FnOnce(&GreyRows) -> Result<R>,
-    ) -> Result<R> {
-        options.validate()?;
-        let (source, region) = (&*self.source, options.region(self.source.shape())?);
-        let shape = region.shape();
-        BitVolume::check_shape(shape)?;
-        let smoothed = (options.smooth > 0.0).then(|| Smoothed::new(source, &region, options));
-        // The bits, as many again to find specks, and the slices that smoothing looks across.
-        let copies = if options.min_speck.max(options.min_pore) > 1 { 2 } else { 1 };
-        let bytes = copies * shape[0].div_ceil(64) * 8 * shape[1] * shape[2]
-            + smoothed.as_ref().map_or(0, Smoothed::bytes);
-        let [x, y, z] = shape;
-        memory::require(bytes as u64, || format!("{x} × {y} × {z} voxels"))?;
-
-        let visit = |stage, visit: &Visit| {
-            progress.start(stage, (y * z) as u64);
-            match &smoothed {
-                Some(smoothed) => smoothed.visit_rows(progress, visit),
-                None => visit_rows(source, &region, progress, visit),
-            }
+        work: impl FnOnce(&GreyRows, f64) -> Result<R>,
+    ) -> Result<Option<R>> {
+        if scan.is_segmented {
+            return Ok(None);
+        }
+        let region = self.region(&scan.applied)?;
+        let stored = GreyRows::new(&*self.source, &region, progress);
+        let rows = stored.filtered(&scan.applied, scan.mask.as_ref());
+        // Whole numbers stand for all values that round to them.
+        let level = match rows.dtype() {
+            Dtype::F32 | Dtype::F64 => scan.choice.value.to_f64(),
+            _ => scan.choice.value.floor() as f64 + 0.5,
         };
-        let dtype = if smoothed.is_some() { Dtype::F32 } else { source.dtype() };
-        work(&GreyRows { shape, dtype, visit: &visit })
+        work(&rows, level).map(Some)
     }
-}
-
-/// What the user should know of how the values met the threshold.
-fn warnings(choice: &Choice, tally: &GreyTally, bits: &BitVolume) -> impl Iterator<Item = String> {
-    let nan =
-        (tally.nan > 0).then(|| format!("{} voxels are NaN, and count as outside", tally.nan));
-    let all_labels = choice.method == ThresholdMethod::Given && choice.value == 0.into();
-    let labels = tally
-        .labels()
-        .filter(|_| choice.method != ThresholdMethod::Label && !all_labels)
-        .map(|count| {
-            format!(
-                "this looks like a label image with {count} values, and inside is {choice}: \
-             --label N takes one label, and --threshold 0 all but the background"
-            )
-        });
-    let unmatched = if choice.inverted { bits.voxel_count() - tally.nan } else { 0 };
-    let absent = (choice.method == ThresholdMethod::Label && bits.count_inside() == unmatched)
-        .then(|| format!("no voxel has the label {}", choice.value));
-    [nan, labels, absent].into_iter().flatten()
 }

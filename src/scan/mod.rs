@@ -1,35 +1,42 @@
 //! From grey values to bits, a piece at a time: the grey volume is never held.
+//!
+//! 1. A first pass tallies the values and keeps a bounded sample of them. With a given threshold, or
+//!    only two values, it also gives the bits.
+//! 2. The [`survey`] of that sample decides the mask, the filters and the threshold.
+//! 3. A second pass, if one is needed, applies them.
+//! 4. The bits give the [`envelope`] of a sample that air surrounds.
 
 mod array;
 mod binarise;
-mod dtype;
-mod histogram;
+mod envelope;
+mod filter;
 mod input;
-mod kernels;
-mod number;
+mod mask;
 mod options;
 mod pieces;
-mod sample;
+mod reading;
+mod rows;
 mod sections;
-mod smooth;
 mod source;
-mod specks;
-mod tally;
+mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 mod threshold;
+mod values;
 
 pub(crate) use array::ArraySource;
 pub use array::Voxel;
-pub use dtype::Dtype;
-pub(crate) use input::{Input, Scan};
-pub use number::Number;
+pub use filter::Drift;
+pub(crate) use input::Input;
+pub use mask::{Mask, MaskVoxels};
 pub(crate) use options::ByteOrder;
 pub use options::ReadOptions;
 pub(crate) use pieces::cut;
-pub(crate) use sample::{Sample, with_sample};
+pub(crate) use reading::{Detail, Grey, Scan};
+pub(crate) use rows::GreyRows;
 pub(crate) use sections::Section;
 pub(crate) use source::{Buffer, Grain, Source, VoxelBox};
-pub(crate) use tally::GreyTally;
 pub(crate) use threshold::Choice;
 pub use threshold::Threshold;
+pub use values::{Dtype, Number};
+pub(crate) use values::{GreyTally, Sample, with_sample};

@@ -1,6 +1,6 @@
 //! How a file or an array becomes inside and outside voxels.
 
-use super::{Dtype, Threshold, VoxelBox};
+use super::{Drift, Dtype, Mask, Threshold, VoxelBox};
 use crate::error::{Error, Result};
 use crate::named::Named;
 use std::ops::Range;
@@ -28,7 +28,7 @@ impl Named for ByteOrder {
 
 /// How to read a volume, and which of its voxels are inside. Triples are (x, y, z).
 ///
-/// The steps are: crop, smooth, threshold, invert, drop specks, fill pores.
+/// The steps are: crop, mask, smooth, flatten, threshold, invert, drop specks, fill pores.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -62,6 +62,10 @@ pub struct ReadOptions {
     pub min_speck: u64,
     /// Fill pieces of the outside that have fewer voxels than this.
     pub min_pore: u64,
+    /// Which voxels are measured.
+    pub mask: Mask,
+    /// A slow change of brightness to take from the values before the threshold.
+    pub flatten: Option<Drift>,
 }
 
 impl ReadOptions {
@@ -80,8 +84,34 @@ impl ReadOptions {
         require(!self.shape.is_some_and(|shape| shape.contains(&0)), "a shape must be positive")?;
         let filled = !self.crop.iter().flatten().any(Range::is_empty);
         require(filled, "each range of a crop must end after its start")?;
+        self.mask.validate()?;
         let rule = format!("smoothing must be from 0 to {MAX_SIGMA} voxels");
         require((0.0..=MAX_SIGMA).contains(&self.smooth), &rule)
+    }
+
+    /// The flags that decide which voxels are inside and measured, where they are not the defaults.
+    pub(crate) fn deciding_flags(&self) -> String {
+        let flag = |name: &str, value: String| Some(format!("--{name} {value}"));
+        let count = |name: &str, count: u64| flag(name, count.to_string()).filter(|_| count > 1);
+        let mask = match self.mask.to_string() {
+            plain if plain.chars().all(|c| c.is_alphanumeric() || "/._-:,".contains(c)) => plain,
+            path => format!("'{}'", path.replace('\'', r"'\''")),
+        };
+        let flags = [
+            match self.threshold {
+                Threshold::Auto => None,
+                Threshold::Otsu => flag("threshold", "otsu".into()),
+                Threshold::Above(value) => flag("threshold", value.to_string()),
+                Threshold::Label(value) => flag("label", value.to_string()),
+            },
+            self.invert.then(|| "--invert".into()),
+            flag("mask", mask),
+            flag("smooth", self.smooth.to_string()).filter(|_| self.smooth > 0.0),
+            self.flatten.and_then(|drift| flag("flatten", drift.to_string())),
+            count("min-speck", self.min_speck),
+            count("min-pore", self.min_pore),
+        ];
+        flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
     /// The voxel sizes whose areas and volumes still fit the `f32` of the exports.

@@ -10,7 +10,7 @@ use std::sync::Mutex;
 
 /// Takes whole rows of one slice, from any thread: the y of the first and their z, counted from
 /// the start of the region being read, and their values.
-pub(super) type Visit<'a> = dyn Fn([usize; 2], &[u8]) + Sync + 'a;
+pub(crate) type Visit<'a> = dyn Fn([usize; 2], &[u8]) + Sync + 'a;
 
 /// `range`, cut at the multiples of `step`.
 pub(crate) fn cut(range: Range<usize>, step: usize) -> impl Iterator<Item = Range<usize>> + Clone {

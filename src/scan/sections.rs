@@ -1,6 +1,8 @@
 //! The three central slices of the grey volume, caught as its rows go by.
 
-use super::Sample;
+use super::{Dtype, Sample, with_sample};
+use crate::parallel::lock;
+use std::sync::Mutex;
 
 const MAX_PIXELS: usize = 512;
 
@@ -20,7 +22,7 @@ pub(crate) struct Section {
 }
 
 impl Section {
-    pub(super) fn central(shape: [usize; 3], axis: usize) -> Self {
+    fn central(shape: [usize; 3], axis: usize) -> Self {
         let spans = [[1, 2], [0, 2], [0, 1]][axis];
         let step = shape[spans[0]].max(shape[spans[1]]).div_ceil(MAX_PIXELS);
         let size = spans.map(|span| shape[span].div_ceil(step));
@@ -29,7 +31,7 @@ impl Section {
     }
 
     /// Keeps its share of `values`: rows of `width` from `first` on, in slice `z`.
-    pub(super) fn catch<T: Sample>(&mut self, [first, z]: [usize; 2], values: &[T], width: usize) {
+    fn catch<T: Sample>(&mut self, [first, z]: [usize; 2], values: &[T], width: usize) {
         let (step, across) = (self.step, self.size[0]);
         if if self.axis == 2 { z != self.index } else { z % step != 0 } {
             return;
@@ -45,5 +47,29 @@ impl Section {
                 *pixel = value.to_f64() as f32;
             }
         }
+    }
+}
+
+/// The three sections, across x, y and z, while a pass fills them.
+pub(super) struct SectionCatcher {
+    width: usize,
+    dtype: Dtype,
+    sections: Mutex<[Section; 3]>,
+}
+
+impl SectionCatcher {
+    pub(super) fn new(shape: [usize; 3], dtype: Dtype) -> Self {
+        let sections = Mutex::new([0, 1, 2].map(|axis| Section::central(shape, axis)));
+        Self { width: shape[0], dtype, sections }
+    }
+
+    pub(super) fn catch(&self, at: [usize; 2], bytes: &[u8]) {
+        for section in lock(&self.sections).iter_mut() {
+            with_sample!(self.dtype, T => section.catch::<T>(at, bytemuck::cast_slice(bytes), self.width));
+        }
+    }
+
+    pub(super) fn finish(self) -> [Section; 3] {
+        lock(&self.sections).clone()
     }
 }

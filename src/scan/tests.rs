@@ -26,7 +26,7 @@ fn arrays<T: Clone + std::fmt::Debug>(
 }
 
 fn scan<T: Voxel>(array: ArrayView3<T>, options: &ReadOptions) -> Scan {
-    Input::from_array(array).scan(options, true, &()).unwrap()
+    Input::from_array(array).scan(options, Detail::Full, &()).unwrap()
 }
 
 fn bits_where<T: Copy + Sync>(
@@ -38,7 +38,7 @@ fn bits_where<T: Copy + Sync>(
 }
 
 fn with(threshold: Threshold, invert: bool) -> ReadOptions {
-    ReadOptions { threshold, invert, ..ReadOptions::default() }
+    ReadOptions { threshold, invert, mask: Mask::None, ..ReadOptions::default() }
 }
 
 fn row<T>(values: Vec<T>) -> Array3<T> {
@@ -47,7 +47,7 @@ fn row<T>(values: Vec<T>) -> Array3<T> {
 
 /// Every rule against the comparison of one voxel at a time.
 fn check_rules<T: Voxel + Sample>(array: &Array3<T>, level: Number, invert: bool) {
-    for threshold in [Threshold::Auto, Threshold::Above(level), Threshold::Label(level)] {
+    for threshold in [Threshold::Otsu, Threshold::Above(level), Threshold::Label(level)] {
         let Scan { bits, choice, nan, .. } = scan(array.view(), &with(threshold, invert));
         let is_nan = |value: T| value.to_f64().is_nan();
         assert_eq!(
@@ -67,12 +67,11 @@ fn check_merge<T: Voxel>(array: &Array3<T>, cut: usize) {
             crop: Some([xs, 0..usize::MAX, 0..usize::MAX]),
             ..ReadOptions::default()
         };
-        let text = serde_json::to_string(&input.survey(&options, &()).unwrap()).unwrap();
+        let text = serde_json::to_string(&input.tally(&options, &()).unwrap()).unwrap();
         merged.merge(&serde_json::from_str(&text).unwrap());
     }
-    let whole = scan(array.view(), &ReadOptions::default());
-    assert_eq!(merged.choose(false), whole.choice);
-    assert_eq!(merged.bins(), whole.grey.unwrap().histogram);
+    let whole = scan(array.view(), &with(Threshold::Otsu, false));
+    assert_eq!(Choice::of_tally(&merged, false), whole.choice);
     assert_eq!(scan(array.view(), &with(whole.choice.fixed(), false)).bits, whole.bits);
 }
 
@@ -123,13 +122,12 @@ proptest! {
 
     #[test]
     fn otsu_and_statistics_match_their_definitions(array in arrays(-300..300_i16)) {
-        let Scan { choice, grey, .. } = scan(array.view(), &ReadOptions::default());
+        let Scan { choice, grey, .. } = scan(array.view(), &with(Threshold::Otsu, false));
         let mean = |values: &[i16]| values.iter().map(|&v| f64::from(v)).sum::<f64>() / values.len() as f64;
         let all: Vec<i16> = array.iter().copied().collect();
         let (min, max) = (*all.iter().min().unwrap(), *all.iter().max().unwrap());
         let grey = grey.unwrap();
         assert_eq!((grey.range, grey.mean), (Some([min.into(), max.into()]), Some(mean(&all))));
-        assert_eq!(grey.histogram.counts.iter().sum::<u64>(), all.len() as u64);
         let variance = |level: i16| {
             let (low, high): (Vec<i16>, Vec<i16>) = all.iter().partition(|&&value| value <= level);
             (low.len() * high.len()) as f64 * (mean(&low) - mean(&high)).powi(2)
@@ -137,7 +135,7 @@ proptest! {
         let chosen = variance(choice.value.floor() as i16);
         assert!((min..max).all(|level| variance(level) <= chosen * (1.0 + 1e-12)));
         // The same numbers as floats fall in finer bins, and are cut at the same place.
-        let floats = scan(array.mapv(f32::from).view(), &ReadOptions::default());
+        let floats = scan(array.mapv(f32::from).view(), &with(Threshold::Otsu, false));
         assert_eq!((floats.choice, floats.grey.unwrap().mean), (choice, grey.mean));
     }
 }
@@ -186,7 +184,7 @@ fn only_a_third_value_takes_a_second_pass() {
         let array = Array3::from_shape_fn((6, 5, 4), |(z, y, _)| ((z + y / 4) % values) as u8);
         let read = AtomicUsize::new(0);
         let input = Input::new("test", Counted(ArraySource(array.view()), &read));
-        input.scan(&ReadOptions::default(), true, &()).unwrap();
+        input.scan(&ReadOptions::default(), Detail::Full, &()).unwrap();
         assert_eq!(read.load(Ordering::Relaxed), passes * array.len());
     }
 }
@@ -252,7 +250,7 @@ fn smoothing_spreads_no_nan_and_blurs_one_label() {
 fn labels_are_told_from_greys() {
     let warns = |array: &Array3<u8>, threshold| {
         scan(array.view(), &with(threshold, false))
-            .notes
+            .warnings
             .iter()
             .any(|note| note.contains("--label"))
     };

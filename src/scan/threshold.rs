@@ -1,15 +1,16 @@
 //! Which values are inside, as asked and as decided.
 
-use super::{Number, Sample, kernels};
+use super::values::{GreyTally, Number, Sample, kernels};
 use crate::error::Error;
 use std::fmt;
 use std::str::FromStr;
 
-/// Which values are inside. It parses from `auto` or a number.
+/// Which values are inside. It parses from `auto`, `otsu` or a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Threshold {
-    /// The higher of two values, or those above Otsu's threshold if there are more.
+    /// The higher of two values. Of more, those above the middle between the grey levels of pore
+    /// and material; heavy noise is removed and a drift flattened first.
     /// A volume of one value is empty if that is zero, and full otherwise.
     #[default]
     Auto,
@@ -17,6 +18,8 @@ pub enum Threshold {
     Above(Number),
     /// Those equal to this.
     Label(Number),
+    /// The higher of two values, or those above Otsu's threshold if there are more.
+    Otsu,
 }
 
 impl FromStr for Threshold {
@@ -26,7 +29,10 @@ impl FromStr for Threshold {
         if text.eq_ignore_ascii_case("auto") {
             return Ok(Self::Auto);
         }
-        let neither = |_| Error::Invalid(format!("{text:?} is neither `auto` nor a number"));
+        if text.eq_ignore_ascii_case("otsu") {
+            return Ok(Self::Otsu);
+        }
+        let neither = |_| Error::Invalid(format!("{text:?} is not `auto`, `otsu` or a number"));
         text.parse().map(Self::Above).map_err(neither)
     }
 }
@@ -40,6 +46,7 @@ pub(crate) enum ThresholdMethod {
     Constant,
     TwoValues,
     Otsu,
+    Midway,
 }
 
 /// The rule that was applied: inside is above `value`, or equal to it for a label.
@@ -56,7 +63,7 @@ impl Choice {
     /// The rule, unless it depends on the data.
     pub(super) fn given(threshold: Threshold, inverted: bool) -> Option<Self> {
         match threshold {
-            Threshold::Auto => None,
+            Threshold::Auto | Threshold::Otsu => None,
             Threshold::Above(value) => {
                 Some(Self { value, method: ThresholdMethod::Given, inverted })
             }
@@ -66,13 +73,34 @@ impl Choice {
         }
     }
 
+    /// The rule that [`Threshold::Otsu`] stands for.
+    pub(crate) fn of_tally(tally: &GreyTally, inverted: bool) -> Self {
+        use ThresholdMethod::{Constant, Otsu, TwoValues};
+        let (value, method) = match (tally.otsu(), tally.few().unwrap_or_default()) {
+            (Some(value), _) => (value, Otsu),
+            // Infinities cannot be given as an option, or written in JSON.
+            (_, &[Number::Real(f64::NEG_INFINITY), _]) => (f64::MIN.into(), TwoValues),
+            (_, &[low, _]) => (low, TwoValues),
+            (_, &[Number::Integer(only)]) if only < 0 => (Number::Integer(only - 1), Constant),
+            (_, &[Number::Real(only)]) if only < 0.0 => {
+                ((only - 1.0).min(only.next_down()).max(f64::MIN).into(), Constant)
+            }
+            _ => (Number::Integer(0), Constant),
+        };
+        Self { value, method, inverted }
+    }
+
     /// The option that repeats this choice.
-    #[cfg(any(test, feature = "python"))]
     pub(crate) fn fixed(&self) -> Threshold {
         match self.method {
             ThresholdMethod::Label => Threshold::Label(self.value),
             _ => Threshold::Above(self.value),
         }
+    }
+
+    #[cfg(feature = "python")]
+    pub(crate) fn is_otsu(&self) -> bool {
+        self.method == ThresholdMethod::Otsu
     }
 
     /// The method's name in JSON.
@@ -83,6 +111,7 @@ impl Choice {
             ThresholdMethod::Constant => "constant",
             ThresholdMethod::TwoValues => "two_values",
             ThresholdMethod::Otsu => "otsu",
+            ThresholdMethod::Midway => "midway",
         }
     }
 
@@ -114,6 +143,7 @@ impl fmt::Display for Choice {
             ThresholdMethod::Constant => " (the volume is constant)",
             ThresholdMethod::TwoValues => " (the volume has two values)",
             ThresholdMethod::Otsu => " (Otsu)",
+            ThresholdMethod::Midway => " (midway between pore and material)",
         };
         write!(formatter, "value {} {}{why}", signs[usize::from(self.inverted)], self.value)
     }

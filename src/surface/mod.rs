@@ -4,20 +4,22 @@
 //! z, y and x of that voxel, then by direction.
 
 mod adjacency;
+mod crossings;
 mod extract;
 mod surfel;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crossings::Crossings;
 pub(crate) use extract::{count_tile, extract_tile};
 pub(crate) use surfel::{Surfel, SurfelId};
 
 use crate::error::{Error, Result};
 use crate::index::{IdRange, TiSlice};
+use crate::lattice::vector::{add, scale};
 use crate::memory::zeroed;
 use crate::parallel;
-use crate::volume::{Domain, Tiling};
-use std::ops::Range;
+use crate::volume::{BitVolume, Domain, Tiling};
 
 /// All surfels of a volume with their neighbours.
 ///
@@ -29,6 +31,8 @@ pub(crate) struct Surface {
     starts: Vec<usize>,
     faces: Vec<Surfel>,
     neighbours: Vec<[u32; 4]>,
+    /// How far out from each surfel's centre the grey values pass the threshold, if there are any.
+    crossings: Option<Vec<i8>>,
 }
 
 impl Surface {
@@ -60,9 +64,46 @@ impl Surface {
         parallel::for_each(tiles.zip(surfels).zip(caps), |((tile, surfels), caps)| {
             extract::fill_tile(domain, tile, surfels, caps);
         });
-        let mut surface = Self { tiling, starts, faces, neighbours: Vec::new() };
+        let mut surface = Self { tiling, starts, faces, neighbours: Vec::new(), crossings: None };
         surface.neighbours = adjacency::link(domain, &surface)?;
         Ok(surface)
+    }
+
+    /// Gives each surfel its crossing. `inside` is the volume that both come from.
+    pub(crate) fn set_crossings(
+        &mut self,
+        inside: &BitVolume,
+        crossings: &Crossings,
+    ) -> Result<()> {
+        let mut offsets = zeroed(self.len())?;
+        let chunks =
+            offsets.chunks_mut(parallel::LIGHT_CHUNK).zip(self.faces.chunks(parallel::LIGHT_CHUNK));
+        parallel::for_each(chunks, |(offsets, surfels)| {
+            offsets
+                .iter_mut()
+                .zip(surfels)
+                .for_each(|(offset, &surfel)| *offset = crossings.offset(inside, surfel));
+        });
+        self.crossings = Some(offsets);
+        Ok(())
+    }
+
+    /// Whether [`point`](Self::point) comes from grey values.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn has_crossings(&self) -> bool {
+        self.crossings.is_some()
+    }
+
+    /// Where the surface passes between a surfel's two voxels, in voxel indices. Without grey values,
+    /// and for a cap, that is its centre.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn point(&self, id: SurfelId) -> [f64; 3] {
+        let surfel = self.faces[id.index()];
+        let offset = self.crossings.as_ref().and_then(|offsets| offsets.get(id.index()));
+        let outwards = offset.map_or(0.0, |&offset| f64::from(offset) / crossings::STEPS);
+        add(surfel.centre(), scale(surfel.direction().vector(), outwards))
     }
 
     /// The number of surfels, caps left out.
@@ -77,7 +118,6 @@ impl Surface {
     }
 
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn is_cap(&self, face: SurfelId) -> bool {
         face.index() >= self.len()
     }
@@ -126,34 +166,6 @@ impl Surface {
         [self.tile_range(tile), self.cap_range(tile)]
             .into_iter()
             .find_map(|range| Some(range.at(range.of(self.faces()).binary_search(&face).ok()?)))
-    }
-}
-
-/// Untyped access, for the code that does not use [`SurfelId`] yet.
-#[allow(dead_code)]
-impl Surface {
-    pub(crate) fn raw_surfels(&self) -> &[Surfel] {
-        &self.surfels().raw
-    }
-
-    pub(crate) fn raw_faces(&self) -> &[Surfel] {
-        &self.faces
-    }
-
-    pub(crate) fn raw_neighbours(&self) -> &[[u32; 4]] {
-        &self.neighbours
-    }
-
-    pub(crate) fn raw_tile_range(&self, tile: usize) -> Range<usize> {
-        self.starts[tile]..self.starts[tile + 1]
-    }
-
-    pub(crate) fn raw_cap_range(&self, tile: usize) -> Range<usize> {
-        self.raw_tile_range(self.tiling.len() + tile)
-    }
-
-    pub(crate) fn raw_find(&self, face: Surfel) -> Option<usize> {
-        self.find(face).map(SurfelId::index)
     }
 }
 

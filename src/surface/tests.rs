@@ -1,7 +1,7 @@
 use super::*;
 use crate::lattice::Direction;
 use crate::lattice::vector::add;
-use crate::volume::{BitVolume, Border, Occupancy};
+use crate::volume::{Border, Occupancy};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

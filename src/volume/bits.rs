@@ -1,7 +1,9 @@
 //! One bit a voxel.
 
 use crate::error::{Error, Result};
+use crate::lattice::Direction;
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// The longest side of a volume, so that every voxel and corner index fits an `i16`.
 pub(crate) const MAX_SIDE: usize = 32_000;
@@ -42,7 +44,6 @@ impl BitVolume {
     }
 
     /// The volume of the voxels for which `inside` holds.
-    #[cfg(test)]
     pub(crate) fn from_fn(
         shape: [usize; 3],
         inside: impl Fn([usize; 3]) -> bool + Sync,
@@ -85,6 +86,44 @@ impl BitVolume {
         &self.words[(z * self.shape[1] + y) * self.row_words..][..self.row_words]
     }
 
+    /// For the 64 voxels of word `column` of a row, their neighbours towards `side`. Those beyond
+    /// the bounds read as `beyond`. Bits past the end of the row mean nothing.
+    #[inline]
+    pub(crate) fn word_beside(
+        &self,
+        [column, y, z]: [usize; 3],
+        side: Direction,
+        beyond: bool,
+    ) -> u64 {
+        let fill = if beyond { u64::MAX } else { 0 };
+        if side.axis() > 0 {
+            let [_, y, z] = crate::lattice::vector::add([0, y as i32, z as i32], side.step());
+            return if self.contains([0, y, z]) {
+                self.row(y as usize, z as usize)[column]
+            } else {
+                fill
+            };
+        }
+        let row = self.row(y, z);
+        match (side.is_positive(), row.get(column + 1)) {
+            (false, _) => row[column] << 1 | row.get(column.wrapping_sub(1)).unwrap_or(&fill) >> 63,
+            (true, Some(next)) => row[column] >> 1 | next << 63,
+            (true, None) => row[column] >> 1 | fill << ((self.shape[0] - 1) % 64),
+        }
+    }
+
+    /// The sum of `count` over the words that are not zero, each with its column, y and z.
+    pub(crate) fn sum_over_words(&self, count: impl Fn(u64, [usize; 3]) -> u32 + Sync) -> u64 {
+        let of_row = |y: usize, z: usize| {
+            let words = self.row(y, z).iter().enumerate().filter(|(_, word)| **word != 0);
+            words.map(|(column, &word)| u64::from(count(word, [column, y, z]))).sum::<u64>()
+        };
+        let slices = crate::parallel::tabulate(self.shape[2], |z| {
+            (0..self.shape[1]).map(|y| of_row(y, z)).sum::<u64>()
+        });
+        slices.iter().sum()
+    }
+
     /// Whether `voxel` lies within the volume's bounds.
     #[inline]
     pub(crate) fn contains(&self, voxel: [i32; 3]) -> bool {
@@ -98,6 +137,17 @@ impl BitVolume {
         self.contains(voxel) && self.row(y, z)[x / 64] >> (x % 64) & 1 == 1
     }
 
+    /// Swaps inside and outside.
+    pub(crate) fn complement(&mut self) {
+        let width = self.shape[0];
+        self.words.par_chunks_mut(self.row_words).for_each(|row| flip_run(row, 0..width));
+    }
+
+    /// Keeps only the voxels that `other`, of the same shape, has too.
+    pub(crate) fn intersect(&mut self, other: &Self) {
+        self.words.par_iter_mut().zip(&other.words).for_each(|(word, other)| *word &= other);
+    }
+
     pub(crate) fn count_inside(&self) -> u64 {
         let count = |words: &[u64]| words.iter().map(|w| u64::from(w.count_ones())).sum::<u64>();
         self.words.par_chunks(1 << 16).map(count).sum()
@@ -105,5 +155,14 @@ impl BitVolume {
 
     pub(crate) fn voxel_count(&self) -> u64 {
         self.shape.iter().map(|&side| side as u64).product()
+    }
+}
+
+/// Flips the voxels `xs` of a row.
+pub(crate) fn flip_run(row: &mut [u64], xs: Range<usize>) {
+    for (word, index) in row[xs.start / 64..xs.end.div_ceil(64)].iter_mut().zip(xs.start / 64..) {
+        let (before, after) =
+            (xs.start.saturating_sub(64 * index), (64 * index + 64).saturating_sub(xs.end));
+        *word ^= (u64::MAX << before) & (u64::MAX >> after);
     }
 }

@@ -53,7 +53,6 @@ impl<'a> Domain<'a> {
     }
 
     /// The same, but unknown wherever `mask` is clear. No inside voxel may be there.
-    #[allow(dead_code)]
     pub(crate) fn masked(self, mask: Option<&'a BitVolume>) -> Self {
         debug_assert!(mask.is_none_or(|mask| mask.shape() == self.shape()));
         Self { mask, ..self }

@@ -5,7 +5,7 @@ mod domain;
 mod frame;
 mod tile;
 
-pub(crate) use bits::{BitVolume, MAX_SIDE};
+pub(crate) use bits::{BitVolume, MAX_SIDE, flip_run};
 pub use domain::Border;
 pub(crate) use domain::{Domain, Occupancy};
 pub(crate) use frame::{Frame, IndexToWorld, combine};

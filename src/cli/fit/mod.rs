@@ -43,11 +43,14 @@ fn planes(arguments: &PlaneArguments, dimension: Option<usize>, console: &Consol
     }
     let labels = point_labels(points.count(), planes.iter().map(|plane| &plane.inliers[..]));
     files.write(&labels, |drawing| planes.iter().for_each(|plane| drawing.line(plane)))?;
-    console.notes(&notes(
-        search,
-        planes.len(),
-        method == Method::Exact && planes.iter().any(|plane| !plane.is_optimal()),
-    ));
+    console.notes(
+        &[],
+        &notes(
+            search,
+            planes.len(),
+            method == Method::Exact && planes.iter().any(|plane| !plane.is_optimal()),
+        ),
+    );
     let list = (all || search.count.is_some()).then_some(["plane", "planes"]);
     console.print(&render(&described, list, common.json))
 }
@@ -67,7 +70,7 @@ fn annuli(arguments: &AnnulusArguments, console: &Console) -> Result<()> {
     files.write(&labels, |drawing| annuli.iter().for_each(|annulus| drawing.annulus(annulus)))?;
     let unproved =
         method == fit::AnnulusMethod::Exact && annuli.iter().any(|annulus| !annulus.is_optimal());
-    console.notes(&notes(search, annuli.len(), unproved));
+    console.notes(&[], &notes(search, annuli.len(), unproved));
     let described: Vec<_> = annuli.iter().map(Described::annulus).collect();
     console.print(&render(&described, search.count.map(|_| ["annulus", "annuli"]), common.json))
 }

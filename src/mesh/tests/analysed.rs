@@ -60,7 +60,11 @@ fn the_middle_of_each_scan_keeps_within_the_tolerance() {
         ("gallery/fandisk-128.vol", None),
     ] {
         let options = ReadOptions { shape, dtype: shape.map(|_| Dtype::U8), ..Default::default() };
-        let whole = read::load(&data.join(name), &options, false, &()).unwrap().bits;
+        let whole =
+            read::load(&data.join(name), &options, crate::scan::Detail::Voxels, &(), |_, _| Ok(()))
+                .unwrap()
+                .0
+                .bits;
         let size = [72, 24, 24];
         let shifted = |voxel: [usize; 3]| {
             [0, 1, 2].map(|k| (voxel[k] + (whole.shape()[k] - size[k]) / 2) as i32)

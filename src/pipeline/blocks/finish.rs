@@ -8,7 +8,7 @@ use super::records::StoredSurfel;
 use super::refit::FittedRegions;
 use super::store::{CONTACTS, IDS, MEMBERS, ROWS, SEAM, SURFELS, TALLY};
 use crate::error::{Error, Result};
-use crate::measure::{AreaTally, RegionRow, Summary, VolumeFacts, contact};
+use crate::measure::{AreaTally, Census, RegionRow, Summary, VolumeFacts, contact};
 use crate::pipeline::destination::INDEX_FILE;
 use crate::pipeline::records::record;
 use crate::pipeline::save::{ResultTables, finish};
@@ -30,8 +30,21 @@ const TABLES: [Output; 4] =
     [Output::Regions, Output::Neighbours, Output::Orientations, Output::Summary];
 const PIECE: usize = 1 << 15;
 
-/// The area of a block, and how many of its probes ended in each way.
-type BlockTally = (AreaTally, Vec<u64>);
+/// What a block adds to the summary.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct BlockTally {
+    area: AreaTally,
+    /// The area of the surfels along each axis.
+    by_axis: [f64; 3],
+    /// How many probes ended in each way.
+    probes: Vec<u64>,
+}
+
+impl BlockTally {
+    fn new() -> Self {
+        Self { area: AreaTally::default(), by_axis: [0.0; 3], probes: vec![0; Status::ALL.len()] }
+    }
+}
 
 /// A block's surfels with their final regions.
 struct Finished<'a> {
@@ -80,7 +93,7 @@ impl SurfelSource for Finished<'_> {
 
 impl Job {
     pub(super) fn is_written(&self, block: usize) -> bool {
-        let is_whole = |(_, probes): BlockTally| {
+        let is_whole = |BlockTally { probes, .. }| {
             probes.iter().all(|&count| count == 0)
                 || self.request.folder.join(self.block_file(block)).is_file()
         };
@@ -109,12 +122,13 @@ impl Job {
         let (count, to_world) = (file.count::<StoredSurfel>(), IndexToWorld::new(&self.frame));
         let surfels = Finished { file: file.into(), count, regions, to_world, progress };
 
-        let (mut tally, mut probes): BlockTally =
-            (AreaTally::default(), vec![0; Status::ALL.len()]);
+        let BlockTally { area: mut tally, mut by_axis, mut probes } = BlockTally::new();
         for piece in 0..count.div_ceil(PIECE) {
-            let counted = surfels
-                .piece(piece)?
-                .inspect(|(stored, ..)| probes[stored.probed().status as usize] += 1);
+            let counted = surfels.piece(piece)?.inspect(|(stored, _, normal)| {
+                probes[stored.probed().status as usize] += 1;
+                by_axis[stored.surfel().direction().axis()] +=
+                    Census::area_of(stored.surfel(), *normal, &to_world);
+            });
             tally = tally.plus(&AreaTally::of(
                 counted.map(|(stored, _, normal)| (stored.surfel(), normal)),
                 &to_world,
@@ -126,7 +140,7 @@ impl Job {
             file.file(|file| write_normals(file, NormalsFormat::Vtp, &surfels))?;
             file.finish()?;
         }
-        self.put(TALLY, block, &(tally, probes))
+        self.put(TALLY, block, &BlockTally { area: tally, by_axis, probes })
     }
 
     /// Fails if another run's results are in the way.
@@ -141,11 +155,11 @@ impl Job {
 
     /// Writes the tables and the index, and removes what no rerun needs.
     pub(crate) fn finish(&self, seconds: Vec<(String, f64)>) -> Result<(Summary, Vec<RegionRow>)> {
-        let (mut tally, mut probes): BlockTally =
-            (AreaTally::default(), vec![0; Status::ALL.len()]);
+        let BlockTally { area: mut tally, mut by_axis, mut probes } = BlockTally::new();
         let (mut regions, mut files) = (Vec::new(), Vec::new());
         for block in 0..self.block_count() {
-            let (area, counts): BlockTally = self.get(TALLY, block)?;
+            let BlockTally { area, by_axis: part, probes: counts } = self.get(TALLY, block)?;
+            by_axis = crate::lattice::vector::add(by_axis, part);
             tally = tally.plus(&area);
             probes.iter_mut().zip(&counts).for_each(|(total, count)| *total += count);
             files.extend(counts.iter().any(|&count| count > 0).then(|| self.block_file(block)));
@@ -162,7 +176,16 @@ impl Job {
             shape: self.shape,
             frame: &self.frame,
             choice: first.choice,
-            inside: self.pieces.iter().map(|piece| piece.inside).sum(),
+            census: Census::of_box(
+                self.shape,
+                self.is_open,
+                self.pieces.iter().map(|piece| piece.inside).sum(),
+                by_axis,
+            ),
+            sample: None,
+            levels: None,
+            repeat: self.repeat.clone(),
+            warnings: &[],
             nan: self.pieces.iter().map(|piece| piece.nan).sum(),
             notes: &self.notes,
         };
@@ -179,7 +202,7 @@ impl Job {
         folder.write(INDEX_FILE, |out| out.write_all(points_vtp::index(&files).as_bytes()))?;
         let mut options = self.options.clone();
         (options["block"], options["key"]) = (self.side.into(), self.key.as_str().into());
-        finish(folder, self.request.input.as_deref(), options, &Stopwatch(seconds))?;
+        finish(folder, self.request.input.as_deref(), options, &summary, &Stopwatch(seconds))?;
         self.tidy();
         Ok((summary, regions))
     }

@@ -3,7 +3,7 @@
 use super::files::{Items, put_items};
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::scan::{Choice, GreyTally, Input, ReadOptions, VoxelBox};
+use crate::scan::{Choice, Detail, GreyTally, Input, Mask, ReadOptions, VoxelBox};
 use crate::surface::count_tile;
 use crate::volume::{BitVolume, Border, Domain, TILE, Tiling};
 use serde::{Deserialize, Serialize};
@@ -65,6 +65,9 @@ impl ReadPiece {
                 "in blocks, min_speck and min_pore may add up to {MOST_SPECK} at most"
             )));
         }
+        if !matches!(options.mask, Mask::Auto | Mask::None) || options.flatten.is_some() {
+            return Err(Error::Invalid("a run in blocks takes no mask, and cannot flatten".into()));
+        }
         options.validate()?;
         let whole = input.source.shape();
         let region = options.region(whole)?;
@@ -96,7 +99,7 @@ impl ReadPiece {
         options: &ReadOptions,
         progress: &dyn Progress,
     ) -> Result<GreyTally> {
-        input.survey(&self.reading(&self.kept, origin, options), progress)
+        input.tally(&self.reading(&self.kept, origin, options), progress)
     }
 
     /// Thresholds the piece into the file `path`, by `choice` if the threshold is automatic.
@@ -110,8 +113,12 @@ impl ReadPiece {
         progress: &dyn Progress,
     ) -> Result<Thresholded> {
         let threshold = choice.map_or(options.threshold, |choice| choice.fixed());
-        let reading = ReadOptions { threshold, ..self.reading(&self.seen, origin, options) };
-        let scan = input.scan(&reading, false, progress)?;
+        let reading = ReadOptions {
+            threshold,
+            mask: Mask::None,
+            ..self.reading(&self.seen, origin, options)
+        };
+        let scan = input.scan(&reading, Detail::Voxels, progress)?;
         let nan = if self.seen == self.kept || scan.nan == 0 {
             scan.nan
         } else {

@@ -6,9 +6,9 @@ use crate::error::{Error, Result};
 use crate::pipeline::Options;
 use crate::pipeline::destination::RUN_FILE;
 use crate::pipeline::save::options_json;
-use crate::scan::{Input, ReadOptions};
+use crate::scan::{Input, Mask, ReadOptions, Threshold};
 use crate::surface::{Surface, Surfel};
-use crate::volume::{Frame, TILE};
+use crate::volume::{Border, Frame, TILE};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -37,6 +37,8 @@ pub(crate) struct Job {
     pub(super) shape: [usize; 3],
     pub(super) frame: Frame,
     pub(super) notes: Vec<String>,
+    pub(super) repeat: String,
+    pub(super) is_open: bool,
     pub(super) pieces: Vec<Thresholded>,
     pub(super) side: usize,
 }
@@ -53,7 +55,7 @@ impl Job {
             return Err(Error::Invalid(format!("block must be a multiple of {TILE} voxels")));
         }
         let (shape, frame) = (read.region(input.source.shape())?.shape(), input.frame(read)?);
-        let options = options_json(read, options)?;
+        let (is_open, options) = (options.border == Border::Open, options_json(read, options)?);
         let hashes: Vec<u64> = pieces.iter().map(|piece| piece.hash).collect();
         let choices: Vec<_> = pieces.iter().map(|piece| (piece.choice, piece.nan)).collect();
         let identity = json!([
@@ -74,7 +76,17 @@ impl Job {
         let side = request.block.unwrap_or_else(|| largest_side(shape, &faces, request.memory));
         let mut notes = input.notes.clone();
         notes.extend(input.source.verify()?);
-        let mut job = Self { request, key, options, shape, frame, notes, pieces, side };
+        let choice = pieces.first().map(|piece| piece.choice);
+        if read.threshold == Threshold::Auto && choice.is_some_and(|choice| choice.is_otsu()) {
+            notes.push(
+                "a run in blocks surveys nothing: it takes Otsu's threshold, and measures any padding; \
+                 `voxplane info` gives the threshold that one process would take".into(),
+            );
+        }
+        let threshold = choice.map_or(read.threshold, |choice| choice.fixed());
+        let repeat = ReadOptions { threshold, mask: Mask::None, ..read.clone() }.deciding_flags();
+        let mut job =
+            Self { request, key, options, shape, frame, notes, repeat, is_open, pieces, side };
         job.prepare_tables()?;
         for folder in [job.work_folder(), job.request.folder.join(BLOCKS_FOLDER)] {
             std::fs::create_dir_all(&folder).map_err(|source| Error::io(&folder, source))?;

@@ -42,7 +42,7 @@ impl Job {
         let domain = Domain::new(&bits, options.border).cut_open(is_cut);
         let times = &mut Stopwatch::default();
         let (segmented, membership) =
-            SegmentedSurface::find(domain, &self.frame, options, None, times, progress)?;
+            SegmentedSurface::find(domain, None, &self.frame, options, None, times, progress)?;
         let SegmentedSurface { surface, probes, segmentation, .. } = &segmented;
         let scene = segmented.scene(domain);
         let offset = seen.clone().map(|range| range.start as i32);

@@ -53,7 +53,15 @@ fn every_format_gives_the_same_values_in_every_box() {
 fn every_format_loads_to_the_same_bits() {
     for case in all_cases() {
         let folder = case.write();
-        let scan = read::load(&folder.path().join(&case.path), &case.options, true, &()).unwrap();
+        let scan = read::load(
+            &folder.path().join(&case.path),
+            &case.options,
+            crate::scan::Detail::Full,
+            &(),
+            |_, _| Ok(()),
+        )
+        .unwrap()
+        .0;
         let Threshold::Above(level) = scan.choice.fixed() else { panic!("not a threshold") };
         let inside = |[x, y, z]: [usize; 3]| case.expected[x + 7 * y + 35 * z] > level.to_f64();
         assert_eq!(

@@ -6,11 +6,11 @@
 
 use crate::error::Result;
 use crate::progress::{Progress, Stage};
-use crate::volume::BitVolume;
+use crate::volume::{BitVolume, flip_run};
 use std::ops::Range;
 
 /// Drops the pieces of fewer than `least` voxels, and says how many there were.
-pub(super) fn drop_specks(
+pub(crate) fn drop_specks(
     bits: &mut BitVolume,
     least: u64,
     progress: &dyn Progress,
@@ -23,7 +23,7 @@ pub(super) fn drop_specks(
 }
 
 /// Fills the pores of fewer than `least` voxels, and says how many there were.
-pub(super) fn fill_pores(
+pub(crate) fn fill_pores(
     bits: &mut BitVolume,
     least: u64,
     progress: &dyn Progress,
@@ -31,15 +31,19 @@ pub(super) fn fill_pores(
     if least < 2 {
         return Ok(None);
     }
-    complement(bits);
+    bits.complement();
     let [pieces, voxels] = remove_small(bits, least, false, Stage::Pores, progress)?;
-    complement(bits);
+    bits.complement();
     Ok(Some(format!("filled {pieces} pores of {voxels} voxels in all")))
 }
 
-fn complement(bits: &mut BitVolume) {
-    let (width, row_words) = (bits.shape()[0], bits.row_words());
-    bits.words_mut().chunks_mut(row_words).for_each(|row| flip(row, 0..width));
+/// Drops the pieces of fewer than `least` voxels that hang together by faces.
+pub(crate) fn drop_loose_pieces(
+    bits: &mut BitVolume,
+    least: u64,
+    progress: &dyn Progress,
+) -> Result<()> {
+    remove_small(bits, least, false, Stage::Specks, progress).map(drop)
 }
 
 /// Consecutive voxels of one row.
@@ -73,15 +77,7 @@ impl VoxelRun {
     fn flip_in(self, bits: &mut BitVolume) {
         let first =
             (usize::from(self.z) * bits.shape()[1] + usize::from(self.y)) * bits.row_words();
-        flip(&mut bits.words_mut()[first..], self.start.into()..self.end.into());
-    }
-}
-
-fn flip(row: &mut [u64], xs: Range<usize>) {
-    for (word, index) in row[xs.start / 64..xs.end.div_ceil(64)].iter_mut().zip(xs.start / 64..) {
-        let (before, after) =
-            (xs.start.saturating_sub(64 * index), (64 * index + 64).saturating_sub(xs.end));
-        *word ^= (u64::MAX << before) & (u64::MAX >> after);
+        flip_run(&mut bits.words_mut()[first..], self.start.into()..self.end.into());
     }
 }
 

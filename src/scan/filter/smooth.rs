@@ -2,21 +2,23 @@
 //!
 //! It is separable, in `f32`, and cut off at four standard deviations. Beyond the volume the nearest
 //! voxel repeats. A neighbour that is not finite counts as the voxel itself, so NaN does not spread.
+//! Masked voxels become NaN.
 //! Each value depends only on its surroundings, so a crop equals the same part of the whole.
 
-use super::kernels::vectorised;
-use super::pieces::{Visit, cut, visit_rows};
-use super::{Buffer, Number, ReadOptions, Sample, Source, Threshold, VoxelBox, with_sample};
 use crate::error::Result;
 use crate::parallel::lock;
 use crate::progress::Progress;
+use crate::scan::pieces::{Visit, cut, visit_rows};
+use crate::scan::values::kernels::vectorised;
+use crate::scan::{Buffer, Number, ReadOptions, Sample, Source, Threshold, VoxelBox, with_sample};
+use crate::volume::BitVolume;
 use rayon::prelude::*;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Mutex;
 
 /// A region of a source, blurred.
-pub(super) struct Smoothed<'a> {
+pub(crate) struct Smoothed<'a> {
     source: &'a dyn Source,
     region: &'a VoxelBox,
     /// The region with its margin.
@@ -24,10 +26,17 @@ pub(super) struct Smoothed<'a> {
     /// The weights at distances 1, 2, and so on.
     weights: Vec<f32>,
     label: Option<Number>,
+    /// Over the region. In the margin its nearest voxel holds.
+    mask: Option<&'a BitVolume>,
 }
 
 impl<'a> Smoothed<'a> {
-    pub(super) fn new(source: &'a dyn Source, region: &'a VoxelBox, options: &ReadOptions) -> Self {
+    pub(crate) fn new(
+        source: &'a dyn Source,
+        region: &'a VoxelBox,
+        options: &ReadOptions,
+        mask: Option<&'a BitVolume>,
+    ) -> Self {
         let radius = (4.0 * options.smooth).round() as usize;
         let bell = |distance: usize| (-0.5 * (distance as f64 / options.smooth).powi(2)).exp();
         let total = 1.0 + 2.0 * (1..=radius).map(bell).sum::<f64>();
@@ -36,7 +45,7 @@ impl<'a> Smoothed<'a> {
             VoxelBox([0, 1, 2].map(|axis| grown(&region.0[axis], radius, source.shape()[axis])));
         let label =
             if let Threshold::Label(label) = options.threshold { Some(label) } else { None };
-        Self { source, region, padded, weights, label }
+        Self { source, region, padded, weights, label, mask }
     }
 
     /// How many slices are read at a time.
@@ -49,12 +58,12 @@ impl<'a> Smoothed<'a> {
     }
 
     /// The most memory that the slices take.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         (self.batch() + 2 * self.weights.len()).min(self.padded.0[2].len()) * self.slice_bytes()
     }
 
     /// As [`visit_rows`], with the blurred values as `f32`.
-    pub(super) fn visit_rows(&self, progress: &dyn Progress, visit: &Visit) -> Result<()> {
+    pub(crate) fn visit_rows(&self, progress: &dyn Progress, visit: &Visit) -> Result<()> {
         let (VoxelBox([xs, ys, zs]), radius) = (self.region, self.weights.len());
         let (mut window, mut spare) = (VecDeque::<Buffer>::new(), Vec::new());
         let mut held = self.padded.0[2].start..self.padded.0[2].start;
@@ -87,6 +96,7 @@ impl<'a> Smoothed<'a> {
         if zs.is_empty() {
             return Ok(());
         }
+        let first_z = zs.start;
         let (slices, dtype): (Vec<_>, _) =
             (slices.iter_mut().map(Mutex::new).collect(), self.source.dtype());
         visit_rows(self.source, &VoxelBox([wide.clone(), ys.clone(), zs]), &(), &|[y, z], bytes| {
@@ -95,6 +105,7 @@ impl<'a> Smoothed<'a> {
             let mut blurred = vec![0.0; xs.len()];
             for (bytes, y) in bytes.chunks(wide.len() * dtype.size()).zip(y..) {
                 with_sample!(dtype, T => to_f32::<T>(bytes, self.label, &mut row[within.clone()]));
+                self.blank_masked(&mut row[within.clone()], ys.start + y, first_z + z);
                 let (first, last) = (row[within.start], row[within.end - 1]);
                 row[..within.start].fill(first);
                 row[within.end..].fill(last);
@@ -102,6 +113,21 @@ impl<'a> Smoothed<'a> {
                 lock(&slices[z])[y * xs.len()..][..xs.len()].copy_from_slice(&blurred);
             }
         })
+    }
+
+    /// `row` is that at `y` and `z` of the source, within the region and its margin.
+    fn blank_masked(&self, row: &mut [f32], y: usize, z: usize) {
+        let Some(mask) = self.mask else { return };
+        let nearest = |axis: usize, index: usize| {
+            let range = &self.region.0[axis];
+            index.clamp(range.start, range.end - 1) - range.start
+        };
+        let known = mask.row(nearest(1, y), nearest(2, z));
+        for (value, x) in row.iter_mut().zip(self.padded.0[0].clone().map(|x| nearest(0, x))) {
+            if known[x / 64] >> (x % 64) & 1 == 0 {
+                *value = f32::NAN;
+            }
+        }
     }
 
     /// Blurs `rows` of the slice at `z` of `slices` along z, then along y.

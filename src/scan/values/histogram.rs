@@ -19,15 +19,6 @@ pub(super) struct Histogram {
     counts: Vec<u64>,
 }
 
-/// At most 256 bins of one width, for display.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Bins {
-    /// The lower edge of the first bin.
-    pub start: f64,
-    pub width: f64,
-    pub counts: Vec<u64>,
-}
-
 impl Histogram {
     /// No counts yet, over `min..=max`.
     pub(super) fn new(min: Number, max: Number) -> Self {
@@ -148,17 +139,6 @@ impl Histogram {
             }
         }
         self.upper_edge(best.1 as i128)
-    }
-
-    pub(super) fn coarse(&self) -> Bins {
-        let group = self.counts.len().div_ceil(256);
-        // Edges between whole numbers put each at the middle of its bar.
-        let shift = if matches!(self.min, Number::Integer(_)) { 0.5 } else { 0.0 };
-        Bins {
-            start: self.upper_edge(-1).to_f64() + shift,
-            width: group as f64 * power_of_two(self.exponent),
-            counts: self.counts.chunks(group).map(|bins| bins.iter().sum()).collect(),
-        }
     }
 }
 

@@ -5,7 +5,7 @@ use super::Sample;
 
 /// Runs `work`, which must be inlined, with the widest instructions that pay.
 #[inline(always)]
-pub(super) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     if has_avx2() {
         #[target_feature(enable = "avx2,popcnt")]
@@ -24,7 +24,7 @@ fn has_avx2() -> bool {
 }
 
 /// The least and greatest value that is not NaN; out of order if there is none.
-pub(super) fn extremes<T: Sample>(values: &[T]) -> [T; 2] {
+pub(crate) fn extremes<T: Sample>(values: &[T]) -> [T; 2] {
     vectorised(
         #[inline(always)]
         || {
@@ -96,28 +96,28 @@ fn count<T: Sample, const N: usize>(
 }
 
 /// How many values equal each of the two.
-pub(super) fn count_each<T: Sample>(values: &[T], [one, other]: [T; 2]) -> [u64; 2] {
+pub(crate) fn count_each<T: Sample>(values: &[T], [one, other]: [T; 2]) -> [u64; 2] {
     count(values, values, |value, _| [value == one, value == other])
 }
 
-pub(super) fn count_nan<T: Sample>(values: &[T]) -> u64 {
+pub(crate) fn count_nan<T: Sample>(values: &[T]) -> u64 {
     if T::IS_FLOAT { count(values, values, |a, b| [a != b])[0] } else { 0 }
 }
 
 /// How many values other than zero differ from the next.
-pub(super) fn count_changes<T: Sample>(values: &[T]) -> u64 {
+pub(crate) fn count_changes<T: Sample>(values: &[T]) -> u64 {
     let zero = T::zeroed();
     count(values, &values[1..], |a, b| [(a != b) & (a != zero)])[0]
 }
 
 /// Whether all values have the same bits.
-pub(super) fn is_uniform<T: Sample>(values: &[T]) -> bool {
+pub(crate) fn is_uniform<T: Sample>(values: &[T]) -> bool {
     let bytes: &[u8] = bytemuck::cast_slice(values);
     bytes[size_of::<T>()..] == bytes[..bytes.len() - size_of::<T>()]
 }
 
 /// Flips the bit of each value within `range`, ends included. GreyRows of `width` values start new words.
-pub(super) fn flip_within<T: Sample>(values: &[T], width: usize, range: [T; 2], bits: &mut [u64]) {
+pub(crate) fn flip_within<T: Sample>(values: &[T], width: usize, range: [T; 2], bits: &mut [u64]) {
     #[cfg(target_arch = "x86_64")]
     if has_avx2() {
         // SAFETY: the processor has this feature.

@@ -1,8 +1,7 @@
 //! Statistics of grey values that merge exactly, whatever the order of the pieces.
 
-use super::histogram::{Bins, Histogram};
-use super::threshold::ThresholdMethod;
-use super::{Choice, Number, Sample, kernels};
+use super::histogram::Histogram;
+use super::{Number, Sample, kernels};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Float, ToPrimitive};
@@ -26,7 +25,7 @@ pub(crate) struct GreyTally {
 }
 
 /// What one band of rows turned out to hold.
-pub(super) enum Band<T> {
+pub(crate) enum Band<T> {
     /// This value in every voxel.
     Constant(T),
     /// No number but these, which may be equal.
@@ -36,7 +35,7 @@ pub(super) enum Band<T> {
 
 impl GreyTally {
     /// Counts `values`, which are rows of `width`.
-    pub(super) fn add<T: Sample>(&mut self, values: &[T], width: usize) -> Band<T> {
+    pub(crate) fn add<T: Sample>(&mut self, values: &[T], width: usize) -> Band<T> {
         let nan = kernels::count_nan(values);
         let numbers = values.len() as u64 - nan;
         self.nan += nan;
@@ -50,7 +49,7 @@ impl GreyTally {
             return if nan == 0 { Band::Constant(low) } else { Band::Pair([low, low]) };
         }
         // The start of a grey band nearly always shows that it is not worth counting.
-        if !values[..width.min(64)].iter().any(|&value| low < value && value < high) {
+        if !values.iter().take(width.min(64)).any(|&value| low < value && value < high) {
             let [lows, highs] = kernels::count_each(values, [low, high]);
             if lows + highs == numbers {
                 self.add_repeated(low.number(), lows);
@@ -136,34 +135,23 @@ impl GreyTally {
         }
     }
 
-    /// The threshold that `auto` stands for.
-    pub(crate) fn choose(&self, inverted: bool) -> Choice {
-        let zero = Number::Integer(0);
-        let (value, method) = match (&self.finite, &self.few[..]) {
-            (Some(histogram), _) if self.many => (histogram.otsu(), ThresholdMethod::Otsu),
-            // Infinities cannot be given as an option, or written in JSON.
-            (_, &[Number::Real(f64::NEG_INFINITY), _, ..]) => {
-                (f64::MIN.into(), ThresholdMethod::TwoValues)
-            }
-            (_, &[low, _, ..]) => (low, ThresholdMethod::TwoValues),
-            (_, &[Number::Integer(only)]) if only < 0 => {
-                (Number::Integer(only - 1), ThresholdMethod::Constant)
-            }
-            (_, &[Number::Real(only)]) if only < 0.0 => {
-                ((only - 1.0).min(only.next_down()).max(f64::MIN).into(), ThresholdMethod::Constant)
-            }
-            _ => (zero, ThresholdMethod::Constant),
-        };
-        Choice { value, method, inverted }
+    /// The distinct values in order, unless there are more than two.
+    pub(crate) fn few(&self) -> Option<&[Number]> {
+        (!self.many).then_some(&self.few)
+    }
+
+    /// Otsu's threshold of the finite values, if there are more than two values.
+    pub(crate) fn otsu(&self) -> Option<Number> {
+        self.finite.as_ref().filter(|_| self.many).map(Histogram::otsu)
     }
 
     /// The least and greatest finite value.
-    pub(super) fn range(&self) -> Option<[Number; 2]> {
+    pub(crate) fn range(&self) -> Option<[Number; 2]> {
         self.finite.as_ref().map(|histogram| [histogram.min, histogram.max])
     }
 
     /// The mean of the finite values.
-    pub(super) fn mean(&self) -> Option<f64> {
+    pub(crate) fn mean(&self) -> Option<f64> {
         const SHIFT: i16 = 1100;
         let shifted = |(exponent, &part): (&i16, &i128)| BigInt::from(part) << (exponent + SHIFT);
         let histogram = self.finite.as_ref()?;
@@ -174,13 +162,9 @@ impl GreyTally {
         BigRational::new_raw(sum, BigInt::from(histogram.total()) << SHIFT).to_f64()
     }
 
-    pub(super) fn bins(&self) -> Bins {
-        self.finite.as_ref().map(Histogram::coarse).unwrap_or_default()
-    }
-
     /// How many values there are, if they look like labels: whole numbers that are few, or that
     /// come in runs, which the greys between the darkest and the brightest of a scan do not.
-    pub(super) fn labels(&self) -> Option<usize> {
+    pub(crate) fn labels(&self) -> Option<usize> {
         let histogram = self.finite.as_ref().filter(|_| self.many)?;
         let whole = |value: Number| value == Number::Integer(value.floor());
         let values = histogram.filled_bins();

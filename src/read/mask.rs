@@ -1,0 +1,36 @@
+//! A mask from a file.
+
+use super::detect;
+use crate::error::{Error, Result};
+use crate::progress::Progress;
+use crate::scan::{Detail, Dtype, Mask, MaskVoxels, ReadOptions, Threshold};
+use std::path::Path;
+
+/// The non-zero voxels of `path`, for a scan of `whole` that is read with `options`.
+pub(super) fn read(
+    path: &Path,
+    whole: [usize; 3],
+    options: &ReadOptions,
+    progress: &dyn Progress,
+) -> Result<Mask> {
+    let non_zero = ReadOptions {
+        threshold: Threshold::Label(0.into()),
+        invert: true,
+        mask: Mask::None,
+        ..ReadOptions::default()
+    };
+    // A raw file that does not name its shape may still have a byte for each voxel.
+    let as_bytes = ReadOptions { shape: Some(whole), dtype: Some(Dtype::U8), ..non_zero.clone() };
+    let input = detect::open(path, &non_zero)
+        .or_else(|error| detect::open(path, &as_bytes).or(Err(error)))?;
+    let shape = input.source.shape();
+    if shape != whole && shape != options.region(whole)?.shape() {
+        return Err(Error::file(path, Mask::mismatch(shape, whole)));
+    }
+    let bits = input.scan(&non_zero, Detail::Voxels, progress)?.bits;
+    input.source.verify()?;
+    if bits.count_inside() == 0 {
+        return Err(Error::file(path, "the mask is all zeros, so nothing would be measured"));
+    }
+    Ok(Mask::Voxels(MaskVoxels(bits.into())))
+}

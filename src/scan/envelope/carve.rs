@@ -1,0 +1,62 @@
+//! The reverse distance transform: what a set of balls at the nodes leaves of the material's box.
+
+use super::nodes::NodeGrid;
+use crate::error::Result;
+use crate::lattice::parabolas::LowerEnvelope;
+use crate::parallel;
+use crate::volume::{BitVolume, flip_run};
+
+/// `ball` gives the squared radius of the open ball at a node, if there is one.
+pub(super) fn carve(
+    grid: &NodeGrid,
+    ball: impl Fn(usize) -> Option<i64> + Sync,
+    shape: [usize; 3],
+) -> Result<BitVolume> {
+    let ([xs, ys, zs], [across, down, _]) = (&grid.places, grid.counts());
+    let voxels = |axis: usize| grid.bounds[axis].clone().map(|index| index as i64);
+    // A voxel is in a ball where the least of |voxel − node|² − radius² is negative.
+    let columns = parallel::tabulate(across * down, |column| {
+        let mut envelope = LowerEnvelope::default();
+        let nodes = zs.iter().zip((column..).step_by(across * down));
+        envelope.reset(nodes.filter_map(|(&z, node)| Some([z, -ball(node)?])));
+        envelope.at(voxels(2)).collect::<Vec<_>>()
+    });
+    let mut bits = BitVolume::new(shape)?;
+    let row_words = bits.row_words();
+    let slices = bits.words_mut().chunks_mut(row_words * shape[1]).skip(grid.bounds[2].start);
+    parallel::for_each(slices.take(grid.bounds[2].len()).enumerate(), |(z, slice)| {
+        let mut envelope = LowerEnvelope::default();
+        let mut chords: Vec<Vec<[i64; 2]>> = vec![Vec::new(); grid.bounds[1].len()];
+        for (column, &x) in xs.iter().enumerate() {
+            let nodes = ys.iter().zip(columns[column..].iter().step_by(across));
+            envelope.reset(
+                nodes.filter_map(|(&y, powers)| {
+                    Some([y, *powers.get(z).filter(|power| **power < 0)?])
+                }),
+            );
+            for (chords, power) in
+                chords.iter_mut().zip(envelope.at(voxels(1))).filter(|(_, power)| *power < 0)
+            {
+                // Below 2⁴⁰ the root of a float is exact enough to round down.
+                let half = ((-power - 1) as f64).sqrt() as i64;
+                add_chord(chords, [x - half, x + half + 1]);
+            }
+        }
+        let within = |x: i64| (x.max(0) as usize).clamp(grid.bounds[0].start, grid.bounds[0].end);
+        for (row, chords) in slice.chunks_mut(row_words).skip(grid.bounds[1].start).zip(chords) {
+            flip_run(row, grid.bounds[0].clone());
+            let runs = chords.into_iter().map(|[start, end]| within(start)..within(end));
+            runs.filter(|run| !run.is_empty()).for_each(|run| flip_run(row, run));
+        }
+    });
+    Ok(bits)
+}
+
+/// Keeps `chords` apart and in order. The new one's middle lies beyond theirs.
+#[inline]
+fn add_chord(chords: &mut Vec<[i64; 2]>, [mut start, mut end]: [i64; 2]) {
+    while let Some(last) = chords.pop_if(|last| last[1] >= start) {
+        (start, end) = (start.min(last[0]), end.max(last[1]));
+    }
+    chords.push([start, end]);
+}

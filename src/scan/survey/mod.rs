@@ -1,0 +1,161 @@
+//! Decides, from a bounded sample of a scan, what to measure and where the threshold lies.
+//!
+//! | step | module | afterwards |
+//! |---|---|---|
+//! | 1. Keep bricks spread over the volume | [`sampler`] | at most 512 bricks of 16³ values are held |
+//! | 2. Take out padding | [`padding`] | the bricks hold only voxels that are measured |
+//! | 3. Find an edge, and the level on each side | [`phases`], [`rare`] | two levels are known, or that there is one phase |
+//! | 4. Look for a third phase | [`doubts`] | with one, the levels are the darker two |
+//! | 5. Fit a drift | [`flatten`] | the levels hold all over the volume |
+//! | 6. Measure the noise | [`denoise`] | the blur is the least that leaves the surface smooth |
+//!
+//! Every statistic is a median or a quantile, which is why outliers and inclusions move nothing.
+
+mod brick;
+mod denoise;
+mod doubts;
+mod flatten;
+mod padding;
+mod phases;
+mod rare;
+mod sampler;
+mod statistics;
+#[cfg(test)]
+mod tests;
+
+pub(super) use sampler::Sampler;
+pub(crate) use statistics::Bins;
+
+use super::threshold::ThresholdMethod;
+use super::{Choice, Detail, Dtype, GreyRows, GreyTally, Mask, Number, ReadOptions, Threshold};
+use crate::error::Result;
+use crate::volume::BitVolume;
+use brick::Bricks;
+use phases::Phases;
+use sampler::GreySample;
+use statistics::rounded;
+
+/// What the survey has found and decided.
+#[derive(Default)]
+pub(super) struct Survey {
+    pub mask: Option<BitVolume>,
+    pub masks_nan: bool,
+    /// The user's options, with the filters that the survey has added.
+    pub applied: ReadOptions,
+    /// The automatic threshold, if that was asked for and there are two phases.
+    pub choice: Option<Choice>,
+    pub levels: Option<[f64; 2]>,
+    pub noise: Option<f64>,
+    /// Whether the measured values are two, but for a few.
+    pub is_binary: bool,
+    pub histogram: Bins,
+    pub warnings: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+impl Survey {
+    /// `mask` is the user's. `tally` has counted only NaN if the threshold is given and no
+    /// [`Detail::Full`] is wanted.
+    pub(super) fn new(
+        rows: &GreyRows,
+        sample: GreySample,
+        tally: &GreyTally,
+        options: &ReadOptions,
+        mask: Option<BitVolume>,
+        detail: Detail,
+    ) -> Result<Self> {
+        let mut survey = Self { mask, applied: options.clone(), ..Self::default() };
+        let is_grey = tally.few().is_none_or(<[_]>::is_empty);
+        if matches!(options.mask, Mask::Auto | Mask::Sample)
+            && let Some(padding) = padding::find(rows, &sample, tally, options.threshold)?
+        {
+            survey.notes.push(padding.note);
+            (survey.mask, survey.masks_nan) = (Some(padding.mask), true);
+        } else if options.mask == Mask::Auto {
+            survey.applied.mask = Mask::None;
+        }
+        let is_automatic = options.threshold == Threshold::Auto;
+        if !is_automatic && detail == Detail::Voxels {
+            return Ok(survey);
+        }
+
+        let mut bricks = sample.bricks;
+        let mask = survey.mask.take();
+        let hide = |run: &mut [f32], [first, y, z]: [usize; 3]| {
+            let Some(known) = mask.as_ref().map(|mask| mask.row(y, z)) else { return };
+            let beyond =
+                run.iter_mut().zip(first..).filter(|(_, x)| known[x / 64] >> (x % 64) & 1 == 0);
+            beyond.for_each(|(value, _)| *value = f32::NAN);
+        };
+        bricks.update_rows(hide);
+        options.flatten.iter().for_each(|drift| bricks.subtract(drift));
+        if let Some(&[low, high]) = tally.few() {
+            survey.levels = Some([low, high].map(Number::to_f64))
+                .filter(|ends| ends.iter().all(|end| end.is_finite()));
+        } else if is_grey && !matches!(options.threshold, Threshold::Label(_)) {
+            survey.is_binary = bricks.is_binary();
+            let measured = rows.filtered(&ReadOptions { smooth: 0.0, ..options.clone() }, None);
+            let phases = rare::find_phases(&mut bricks, &measured, rare::Sought::Either, &hide)?;
+            // Labels get a warning of their own.
+            let is_doubtful = phases.is_none() && tally.labels().is_none();
+            if sample.bytes_look_swapped {
+                survey.warnings.push(doubts::SWAPPED_BYTES.into());
+            } else if is_doubtful {
+                survey.warnings.push(doubts::ONE_PHASE.into());
+            }
+            if let Some(phases) = phases {
+                survey.examine(&mut bricks, phases, is_automatic, tally.labels().is_some());
+            }
+        }
+        let is_filtered = survey.applied.smooth > 0.0 || survey.applied.flatten.is_some();
+        if let Some([low, high]) =
+            survey.levels.filter(|_| is_automatic && (is_grey || is_filtered))
+        {
+            let middle = low / 2.0 + high / 2.0;
+            let value = match rows.dtype() {
+                Dtype::F32 | Dtype::F64 => Number::Real(rounded(middle, high - low)),
+                _ if is_filtered => Number::Real(rounded(middle, high - low)),
+                _ => Number::Integer(middle.floor() as i128),
+            };
+            survey.choice =
+                Some(Choice { value, method: ThresholdMethod::Midway, inverted: options.invert });
+        }
+        if detail == Detail::Full {
+            bricks.blur(survey.applied.smooth);
+            survey.histogram = Bins::of(&bricks, survey.levels);
+        }
+        Ok(Self { mask, ..survey })
+    }
+
+    /// Steps 4 to 6. Filters are added only if the threshold `is_automatic`.
+    fn examine(
+        &mut self,
+        bricks: &mut Bricks,
+        mut phases: Phases,
+        is_automatic: bool,
+        is_labelled: bool,
+    ) {
+        let mut three = doubts::three_levels(bricks, &phases);
+        let may_filter = is_automatic && !is_labelled && !self.is_binary;
+        if three.is_none() && may_filter && self.applied.flatten.is_none() {
+            self.applied.flatten = flatten::flatten(bricks, &mut phases);
+            if self.applied.flatten.is_some() {
+                self.notes.push(
+                    "the brightness changes slowly across the scan, and was flattened".into(),
+                );
+                three = doubts::three_levels(bricks, &phases);
+            }
+        }
+        self.levels = Some(phases.levels.map(f64::from));
+        self.noise = Some(f64::from(phases.noise / phases.contrast()));
+        if let Some(levels) = three.filter(|_| is_automatic && !is_labelled) {
+            self.levels = Some([levels[0], levels[1]]);
+            self.warnings.push(doubts::third_phase(levels));
+        } else if !is_labelled && !self.is_binary {
+            self.warnings.extend(doubts::thin_walls(bricks, &phases, self.applied.invert));
+        }
+        if may_filter && self.applied.smooth == 0.0 {
+            self.notes.extend(denoise::denoise(bricks, &phases, &mut self.applied));
+        }
+    }
+}
