@@ -1,11 +1,12 @@
 //! Everything that measures and the mesh know of a surface.
 
 use super::NormalField;
-use crate::segment::Segmentation;
+use crate::lattice::vector::{add, scale};
+use crate::segment::{OrientedPlane, Segmentation};
 use crate::surface::{Surface, SurfelId};
 use crate::volume::{Domain, IndexToWorld};
 
-/// A segmented surface with its voxels, calibration and best normals.
+/// A segmented surface with its voxels, calibration and estimates.
 #[derive(Clone, Copy)]
 pub(crate) struct Scene<'a> {
     pub domain: Domain<'a>,
@@ -16,12 +17,38 @@ pub(crate) struct Scene<'a> {
 }
 
 impl Scene<'_> {
+    /// The plane of a surfel that lies on a flat face, and not where that runs into a curve.
+    #[inline]
+    fn plane(&self, id: SurfelId) -> Option<&OrientedPlane> {
+        let region = self.segmentation.region_of(id)?;
+        (region.flat && !self.normals.estimates[id].is_curved()).then_some(&region.plane)
+    }
+
     /// The best unit normal of a surfel, in index space.
     #[inline]
     pub(crate) fn normal(&self, id: SurfelId) -> [f64; 3] {
-        match self.segmentation.region_of(id) {
-            Some(region) if region.flat => region.plane.normal,
-            _ => self.normals.direction(id, self.surface.faces()[id]),
+        match self.plane(id) {
+            Some(plane) => plane.normal,
+            None => self.normals.estimates[id].normal(self.surface.faces()[id]),
         }
+    }
+
+    /// The point of the true surface that is nearest to a surfel's crossing, in index space.
+    #[inline]
+    #[allow(dead_code)]
+    pub(crate) fn position(&self, id: SurfelId) -> [f64; 3] {
+        let crossing = self.surface.point(id);
+        let offset = match self.plane(id) {
+            Some(plane) => -plane.height(crossing),
+            None => self.normals.estimates[id].offset(),
+        };
+        add(crossing, scale(self.normal(id), offset))
+    }
+
+    /// The principal curvatures `k₁ ≥ k₂` in physical units: positive on a solid ball, and zero on a
+    /// flat face.
+    #[inline]
+    pub(crate) fn curvatures(&self, id: SurfelId) -> [f32; 2] {
+        self.normals.curvatures(id)
     }
 }

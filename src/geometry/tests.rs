@@ -18,8 +18,9 @@ fn best_normals_are_accurate_on_curved_sharp_thin_and_noisy_surfaces() {
         let phantom = Phantom::new(shape, [size; 3], seed).unwrap();
         let solid = ProbedSolid::scanned(&phantom, noise);
         let (surface, to_world) = (&solid.surface, IndexToWorld::new(&Frame::default()));
-        let (ref segmentation, _, hints) = solid.segmented("3");
-        let normals = &NormalField::estimate(surface, segmentation, hints, &to_world, &()).unwrap();
+        let (ref segmentation, ..) = solid.segmented("3");
+        let normals =
+            &NormalField::estimate(surface, &solid.probes, segmentation, &to_world, &()).unwrap();
         let domain = Domain::new(&solid.bits, Border::Open);
         let scene = Scene { domain, to_world, surface, segmentation, normals };
         let error = |id| {

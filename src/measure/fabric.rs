@@ -1,4 +1,4 @@
-//! Area by direction: the total, the fabric tensor and the distribution of orientations.
+//! Sums over the area: its total, the fabric tensor, the orientations and the mean curvature.
 
 use super::{Fabric, Orientations};
 use crate::geometry::Scene;
@@ -17,11 +17,13 @@ pub(crate) struct AreaTally {
     pub area: f64,
     tensor: [[f64; 3]; 3],
     bins: Vec<f64>,
+    /// The integral of `(k₁ + k₂) / 2` over the area.
+    curvature: f64,
 }
 
 impl Default for AreaTally {
     fn default() -> Self {
-        Self { area: 0.0, tensor: [[0.0; 3]; 3], bins: vec![0.0; RINGS * SECTORS] }
+        Self { area: 0.0, tensor: [[0.0; 3]; 3], bins: vec![0.0; RINGS * SECTORS], curvature: 0.0 }
     }
 }
 
@@ -39,24 +41,33 @@ impl AreaTally {
         // Fixed chunks, added in order, give the same rounding for any thread count.
         const CHUNK: usize = 1 << 15;
         let tallies = parallel::map(scene.surface.ids().chunks(CHUNK), |ids| {
-            let surfels = ids.iter().map(|id| (scene.surface.faces()[id], scene.normal(id)));
-            Self::of(surfels, &scene.to_world)
+            let surfel = |id| (scene.surface.faces()[id], scene.normal(id), scene.curvatures(id));
+            Self::with_curvatures(ids.iter().map(surfel), &scene.to_world)
         });
         tallies.iter().fold(Self::default(), Self::plus)
     }
 
-    /// Tallies surfels with their unit normals in index space.
+    /// Tallies surfels with their unit normals in index space. The mean curvature stays zero.
+    #[cfg(feature = "python")]
     pub(crate) fn of(
         surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
         to_world: &IndexToWorld,
     ) -> Self {
+        Self::with_curvatures(surfels.map(|(surfel, normal)| (surfel, normal, [0.0; 2])), to_world)
+    }
+
+    /// Tallies surfels with their unit normals in index space, and their principal curvatures.
+    pub(crate) fn with_curvatures(
+        surfels: impl Iterator<Item = (Surfel, [f64; 3], [f32; 2])>,
+        to_world: &IndexToWorld,
+    ) -> Self {
         let mut tally = Self::default();
         // Surfels of a flat face come in runs, which are converted once.
-        let (mut run, mut counts) = ([0.0; 3], [0.0; 3]);
-        for (surfel, normal) in surfels {
-            if normal != run {
+        let (mut run, mut counts) = (([0.0; 3], [0.0; 2]), [0.0; 3]);
+        for (surfel, normal, curvatures) in surfels {
+            if (normal, curvatures) != run {
                 tally.add(run, counts, to_world);
-                (run, counts) = (normal, [0.0; 3]);
+                (run, counts) = ((normal, curvatures), [0.0; 3]);
             }
             counts = add(counts, surfel.direction().vector().map(f64::abs));
         }
@@ -64,13 +75,19 @@ impl AreaTally {
         tally
     }
 
-    /// Adds so many surfels along each axis, all with one normal.
+    /// Adds so many surfels along each axis, all with one normal and one pair of curvatures.
     #[inline]
-    fn add(&mut self, normal: [f64; 3], counts: [f64; 3], to_world: &IndexToWorld) {
+    fn add(
+        &mut self,
+        (normal, [k1, k2]): ([f64; 3], [f32; 2]),
+        counts: [f64; 3],
+        to_world: &IndexToWorld,
+    ) {
         if counts != [0.0; 3] {
             let (normal, areas) = projected_areas(normal, to_world);
             let area = dot(areas, counts);
             self.area += area;
+            self.curvature += area * f64::from(k1).midpoint(k2.into());
             for (row, component) in self.tensor.iter_mut().zip(normal) {
                 *row = add(*row, scale(scale(normal, component), area));
             }
@@ -80,9 +97,16 @@ impl AreaTally {
 
     pub(crate) fn plus(mut self, other: &Self) -> Self {
         self.area += other.area;
+        self.curvature += other.curvature;
         self.tensor = std::array::from_fn(|row| add(self.tensor[row], other.tensor[row]));
         self.bins.iter_mut().zip(&other.bins).for_each(|(sum, area)| *sum += area);
         self
+    }
+
+    /// The area-weighted mean of `(k₁ + k₂) / 2`, which is zero without any area.
+    #[allow(dead_code)]
+    pub(crate) fn mean_curvature(&self) -> f64 {
+        if self.area > 0.0 { self.curvature / self.area } else { 0.0 }
     }
 
     pub(crate) fn fabric(&self) -> Fabric {

@@ -50,10 +50,9 @@ impl SegmentedSurface {
             times.time(Stage::Write, || sink(found))?;
         }
         let (segmentation, membership, normals) = times.time(Stage::Regions, || {
-            let (segmentation, membership, hints) =
-                segment(&surface, &probes, tolerance, progress)?;
+            let (segmentation, membership, _) = segment(&surface, &probes, tolerance, progress)?;
             let normals =
-                NormalField::estimate(&surface, &segmentation, hints, &to_world, progress)?;
+                NormalField::estimate(&surface, &probes, &segmentation, &to_world, progress)?;
             Ok((segmentation, membership, normals))
         })?;
         tracing::info!(regions = segmentation.regions.len());

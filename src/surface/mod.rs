@@ -90,7 +90,6 @@ impl Surface {
 
     /// Whether [`point`](Self::point) comes from grey values.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn has_crossings(&self) -> bool {
         self.crossings.is_some()
     }
@@ -98,7 +97,6 @@ impl Surface {
     /// Where the surface passes between a surfel's two voxels, in voxel indices. Without grey values,
     /// and for a cap, that is its centre.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn point(&self, id: SurfelId) -> [f64; 3] {
         let surfel = self.faces[id.index()];
         let offset = self.crossings.as_ref().and_then(|offsets| offsets.get(id.index()));

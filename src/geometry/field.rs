@@ -1,0 +1,150 @@
+//! The estimates of all surfels, made tile by tile and kept in 12 bytes each.
+
+use super::curvature::Differentiator;
+use super::gather::{Evidence, Gatherer, SheetSpace};
+use super::scales::ScaleSelector;
+use super::sheet::{Sheet, SheetPoint, Vector};
+use crate::error::Result;
+use crate::index::{TiSlice, TiVec};
+use crate::lattice::vector::{dot, sub, unit};
+use crate::memory::zeroed;
+use crate::parallel::for_each_in_turn;
+use crate::probe::Probed;
+use crate::progress::Progress;
+use crate::segment::Segmentation;
+use crate::surface::{Surface, Surfel, SurfelId};
+use crate::volume::IndexToWorld;
+use half::f16;
+
+/// A surfel of a flat face keeps its plane unless the fits' normal differs by more than this many times
+/// the root of their doubt. With less, planes lose their edges; with more, fillets lose their feet.
+const PLANE_DOUBTS: f32 = 2.5;
+
+/// One surfel's estimate in index space. All zeros stand for the plane of its flat region.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
+pub(super) struct PackedEstimate {
+    normal: [i16; 3],
+    /// From the crossing along the normal.
+    offset: i16,
+    /// Half-precision floats, for each unit of the sheets.
+    curvatures: [u16; 2],
+}
+
+impl PackedEstimate {
+    /// Steps in one voxel. Offsets end at four voxels, far beyond any fit that is accepted.
+    const OFFSET_STEPS: f32 = 8192.0;
+
+    #[inline]
+    fn new([x, y, z]: Vector, offset: f32, [k1, k2]: [f32; 2]) -> Self {
+        let fixed = |value: f32, steps: f32| (value * steps + 0.5f32.copysign(value)) as i16;
+        let component = |value| fixed(value, i16::MAX.into());
+        Self {
+            normal: [component(x), component(y), component(z)],
+            offset: fixed(offset, Self::OFFSET_STEPS),
+            curvatures: [f16::from_f32(k1).to_bits(), f16::from_f32(k2).to_bits()],
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_curved(self) -> bool {
+        self.curvatures != [0; 2]
+    }
+
+    /// The unit normal.
+    #[inline]
+    pub(super) fn normal(self, surfel: Surfel) -> [f64; 3] {
+        let [x, y, z] = self.normal;
+        unit([x.into(), y.into(), z.into()]).unwrap_or_else(|| surfel.direction().vector())
+    }
+
+    #[inline]
+    pub(super) fn offset(self) -> f64 {
+        f64::from(f32::from(self.offset) / Self::OFFSET_STEPS)
+    }
+}
+
+/// The best normal, position and curvatures of every surfel. [`Scene`](super::Scene) reads them.
+#[derive(Debug, PartialEq)]
+pub(crate) struct NormalField {
+    pub(super) estimates: TiVec<SurfelId, PackedEstimate>,
+    /// The physical length of a sheet's unit.
+    unit: f64,
+}
+
+impl NormalField {
+    /// Surfels at their crossings, with these normals in index space and no curvature.
+    #[cfg(test)]
+    pub(crate) fn given(normals: &[[f32; 3]]) -> Self {
+        let estimate = |&normal| PackedEstimate::new(normal, 0.0, [0.0; 2]);
+        Self { estimates: normals.iter().map(estimate).collect(), unit: 1.0 }
+    }
+
+    pub(crate) fn estimate(
+        surface: &Surface,
+        probes: &TiSlice<SurfelId, Probed>,
+        segmentation: &Segmentation,
+        to_world: &IndexToWorld,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let space = SheetSpace::new(to_world);
+        let evidence = Evidence { surface, probes, segmentation, space };
+        let mut estimates = zeroed::<PackedEstimate>(surface.len())?;
+        let tiles = surface.split_by_tile(&mut estimates).into_iter().enumerate();
+        for_each_in_turn(
+            tiles.filter(|(_, estimates)| !estimates.is_empty()),
+            TileEstimator::default,
+            |estimator, (tile, estimates)| {
+                estimator.estimate(&evidence, tile, estimates);
+                progress.step(0)
+            },
+        )?;
+        Ok(Self { estimates: estimates.into(), unit: space.unit })
+    }
+
+    /// In physical units.
+    #[inline]
+    pub(super) fn curvatures(&self, id: SurfelId) -> [f32; 2] {
+        let physical = |bits| (f16::from_bits(bits).to_f64() / self.unit) as f32;
+        let [k1, k2] = self.estimates[id].curvatures;
+        [physical(k1), physical(k2)]
+    }
+}
+
+/// One thread's memory.
+#[derive(Default)]
+struct TileEstimator {
+    sheet: Sheet,
+    gatherer: Gatherer,
+    selector: ScaleSelector,
+    differentiator: Differentiator,
+}
+
+impl TileEstimator {
+    /// `estimates` start as zeros.
+    fn estimate(&mut self, evidence: &Evidence, tile: usize, estimates: &mut [PackedEstimate]) {
+        self.gatherer.gather(evidence, tile, &mut self.sheet);
+        if self.sheet.points.is_empty() {
+            return;
+        }
+        self.selector.estimate(&mut self.sheet);
+        let curvatures = self.differentiator.curvatures(&mut self.sheet);
+        let ids = evidence.surface.tile_range(tile);
+        for (((id, packed), point), &curvatures) in
+            ids.iter().zip(estimates).zip(&self.sheet.points).zip(curvatures)
+        {
+            let is_flat = evidence.segmentation.region_of(id).is_some_and(|region| region.flat);
+            if !is_flat || leaves_plane(point) {
+                let (normal, offset) = evidence.space.index_plane(&point.estimate);
+                *packed = PackedEstimate::new(normal, offset, curvatures);
+            }
+        }
+    }
+}
+
+/// Whether the fits are sure that a point of a flat face is not on its plane. At a sharp edge they
+/// differ from the plane too, but fit badly.
+#[inline]
+fn leaves_plane(point: &SheetPoint) -> bool {
+    let turn = sub(point.estimate.normal, point.region_normal);
+    point.is_wanted && dot(turn, turn) > PLANE_DOUBTS * PLANE_DOUBTS * point.estimate.doubt
+}

@@ -1,0 +1,166 @@
+//! Widens the discs for as long as the surface allows.
+//!
+//! A wider fit always leaves a larger residual, because it follows less of the noise. Growth from
+//! that cause is a share of the residual itself, and falls with the radius; growth from a shape that
+//! the quadrics cannot follow rises with it. Each point moves to the wider fit as far as the growth
+//! round it is of the first kind. So the noise is judged where it is, and need not be known.
+
+use super::blend::Blend;
+use super::discs::Discs;
+use super::sheet::{LocalPlane, Sheet};
+use crate::lattice::vector::{add, dot, scale, sub, unit};
+
+/// The first radius in voxels: the least at which a disc holds three points for each unknown.
+const FIRST_RADIUS: f32 = 2.1;
+/// The same for midpoints. Smaller discs would follow the steps of the voxels.
+const FIRST_BINARY_RADIUS: f32 = 2.9;
+/// From one radius to the next. Less costs time, and more skips the radius that suits.
+const WIDENING: f32 = 1.45;
+/// In voxels. Wider discs gain little, and would need a wider margin round each tile.
+const LAST_RADIUS: f32 = 14.0;
+
+/// At a radius of one voxel, the growth that noise explains, as a multiple of the residual. It falls
+/// with the cube of the radius. With less, noise stays; with more, fillets are flattened.
+const NOISE_GROWTH: f32 = 240.0;
+/// A residual above this many times the sheet's median is taken for shape, as in a narrow fillet,
+/// and not for noise. With less, the rougher parts of a noisy surface stay rough.
+const NOISE_SPREAD: f32 = 1.25;
+/// The residual that midpoints are taken to have beside any noise, in voxels. A true surface has
+/// none, but a fit through midpoints has some.
+const STEP_RESIDUAL: f32 = 0.001;
+/// A point that takes less of a candidate needs no wider disc.
+const LEAST_SHARE: f32 = 0.1;
+/// A disc stops where the normals have turned further than this from its centre's, so that it
+/// does not go round the rim of a thin plate.
+const COS_FOLD: f32 = -0.1;
+
+/// Regions whose normals differ by more (32°) may meet in a crease.
+const COS_CORNER: f32 = 0.85;
+/// The radius of the one-sided discs that test this, in voxels. Smaller ones fit any fillet.
+const CREASE_RADIUS: f32 = 7.0;
+/// They must hold this many points,
+const CREASE_POINTS: usize = 20;
+/// and bend by less than this for each voxel, or the strips of a fibre would pass for its faces.
+const CREASE_BEND: f32 = 0.07;
+/// How much they may add to the residual, in voxels. With more, tight fillets become creases.
+const CREASE_RESIDUAL: f32 = 0.005;
+/// Neighbours whose normals then differ by more (30°) lie on two sides of a crease.
+const COS_CREASE: f32 = 0.87;
+
+/// One thread's memory for estimating the tangent planes of a sheet.
+#[derive(Default)]
+pub(super) struct ScaleSelector {
+    discs: Discs,
+    blend: Blend,
+    /// The points that may gain from a wider disc.
+    widening: Vec<bool>,
+    /// How much of its last candidate each point took.
+    shares: Vec<f32>,
+}
+
+impl ScaleSelector {
+    /// Replaces the first guess of each wanted point by its estimate, and cuts the links at creases.
+    pub(super) fn estimate(&mut self, sheet: &mut Sheet) {
+        let mut radius = if sheet.is_binary { FIRST_BINARY_RADIUS } else { FIRST_RADIUS };
+        self.widening.clear();
+        self.widening.extend(sheet.points.iter().map(|point| point.is_wanted));
+        self.fit(sheet, radius);
+        for (point, candidate) in sheet.points.iter_mut().zip(&self.blend.candidates) {
+            point.estimate = candidate.unwrap_or(point.estimate);
+        }
+        // A scanner's blur has rounded every crease, and grey values show it as the fillet it is.
+        if sheet.is_binary {
+            self.sharpen_creases(sheet);
+        }
+        let floor = if sheet.is_binary { STEP_RESIDUAL } else { f32::MIN_POSITIVE };
+        while radius * WIDENING <= LAST_RADIUS && self.widening.contains(&true) {
+            radius *= WIDENING;
+            self.fit(sheet, radius);
+            let explained = NOISE_GROWTH / (radius * radius * radius);
+            self.blend.average_residuals(sheet, &self.discs);
+            let most_noise = NOISE_SPREAD * self.median_residual();
+            self.judge(|old| explained * (old.min(most_noise) + floor));
+            for (share, widening) in self.shares.iter_mut().zip(&mut self.widening) {
+                *share *= f32::from(*widening);
+                *widening = *share > LEAST_SHARE;
+            }
+            self.accept(sheet);
+        }
+    }
+
+    fn fit(&mut self, sheet: &Sheet, radius: f32) {
+        self.discs.cover(sheet, &self.widening, radius, |point| point.estimate.normal, COS_FOLD);
+        self.blend.fit(sheet, &self.discs, radius, |_, _| true);
+    }
+
+    /// The median of the present residuals round the points that are still widening.
+    fn median_residual(&mut self) -> f32 {
+        let residuals = self.blend.mean_residuals().zip(&self.widening);
+        let sample = &mut self.shares;
+        sample.clear();
+        sample.extend(
+            residuals.filter_map(|(found, &widening)| Some(found.filter(|_| widening)?[0])),
+        );
+        match sample.len() {
+            0 => 0.0,
+            count => *sample.select_nth_unstable_by(count / 2, f32::total_cmp).1,
+        }
+    }
+
+    /// Sets the shares. One half goes with a growth of the residual by what `allowed` makes of it.
+    fn judge(&mut self, allowed: impl Fn(f32) -> f32) {
+        self.shares.clear();
+        self.shares.extend(self.blend.mean_residuals().map(|found| {
+            found.map_or(0.0, |[old, new]| {
+                let excess = (new - old).max(0.0) / allowed(old).max(f32::MIN_POSITIVE);
+                1.0 / (1.0 + excess * excess)
+            })
+        }));
+    }
+
+    fn accept(&self, sheet: &mut Sheet) {
+        let moves = self.blend.candidates.iter().zip(&self.shares);
+        for (point, (candidate, &share)) in sheet.points.iter_mut().zip(moves) {
+            let Some(new) = candidate.filter(|_| share > 0.0) else { continue };
+            let old = point.estimate;
+            let mix = |old: f32, new: f32| old + share * (new - old);
+            let normal = add(old.normal, scale(sub(new.normal, old.normal), share));
+            point.estimate = LocalPlane {
+                normal: unit(normal).unwrap_or(new.normal),
+                offset: mix(old.offset, new.offset),
+                residual: mix(old.residual, new.residual),
+                doubt: mix(old.doubt, new.doubt),
+            };
+        }
+    }
+
+    /// Tries the sides of each sharp border between regions on their own. Where they part the voxels
+    /// as well as the rounded fit does, the border is a crease, and no later disc crosses it.
+    fn sharpen_creases(&mut self, sheet: &mut Sheet) {
+        let points = &sheet.points;
+        let at_corner = points.iter().zip(&sheet.links).map(|(point, links)| {
+            let turns = |&next: &u32| {
+                dot(point.region_normal, points[next as usize].region_normal) < COS_CORNER
+            };
+            point.is_wanted && links.iter().any(turns)
+        });
+        let at_corner: Vec<bool> = at_corner.collect();
+        self.discs.cover(sheet, &at_corner, CREASE_RADIUS, |point| point.region_normal, COS_CORNER);
+        self.blend.fit(sheet, &self.discs, CREASE_RADIUS, |disc, quadric| {
+            disc.len() >= CREASE_POINTS && quadric.bend < CREASE_BEND
+        });
+        self.blend.average_residuals(sheet, &self.discs);
+        self.judge(|_| CREASE_RESIDUAL);
+        self.accept(sheet);
+        for (own, links) in sheet.links.iter_mut().enumerate() {
+            let normal = |point: usize| sheet.points[point].estimate.normal;
+            for link in links {
+                let next = *link as usize;
+                let is_sharpened = self.shares[own].max(self.shares[next]) > 0.5;
+                if is_sharpened && dot(normal(own), normal(next)) < COS_CREASE {
+                    *link = own as u32;
+                }
+            }
+        }
+    }
+}
