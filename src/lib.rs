@@ -79,4 +79,4 @@ pub use progress::Progress;
 pub use read::points::{DecimalMark, PointFileOptions};
 pub use scan::{Drift, Dtype, Mask, MaskVoxels, Number, ReadOptions, Threshold, Voxel};
 pub use volume::Border;
-pub use write::{MeshFormat, SurfelRecord};
+pub use write::{MeshFaces, MeshFormat, SurfelField, SurfelRecord};

@@ -30,6 +30,7 @@ class Options(TypedDict, total=False):
     min_pore: int
     mask: AnyPath | ArrayLike | None
     flatten: str | Sequence[float] | None
+    dataset: str | None
     channel: int | None
     time: int | None
     level: int
@@ -41,6 +42,8 @@ class Options(TypedDict, total=False):
     algorithm: Literal["pr1", "ph", "pr"]
     width: Exact
     tolerance: Exact | None
+    fields: str | Sequence[str]
+    mesh_faces: Literal["triangles", "polygons"]
     threads: int | None
 
 
@@ -103,6 +106,7 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "crop": _triple(_bounds),
     "dtype": _dtype,
     "flatten": _listed,
+    "fields": _listed,
 }
 
 

@@ -9,7 +9,9 @@ use crate::pipeline::{Destination, Options, Output};
 use crate::probe::Algorithm;
 use crate::report::figures;
 use crate::volume::Border;
+use crate::write::MeshFaces;
 use crate::write::MeshFormat;
+use crate::write::SurfelField;
 use clap::Args;
 use std::path::PathBuf;
 
@@ -29,12 +31,22 @@ struct SurfaceArguments {
     /// Width within which a region may grow, in voxels [default: W + 2, at least 3]
     #[arg(long, value_name = "T", allow_hyphen_values = true, help_heading = SURFACE)]
     tolerance: Option<Width>,
+    /// More to store for each surfel in the normals' file
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = by_name::<SurfelField>(), help_heading = SURFACE)]
+    fields: Vec<SurfelField>,
 }
 
 impl SurfaceArguments {
     fn options(&self) -> Options {
-        let Self { border, algorithm, width, tolerance } = *self;
-        Options { border, algorithm, width, tolerance }
+        let Self { border, algorithm, width, tolerance, .. } = *self;
+        Options {
+            border,
+            algorithm,
+            width,
+            tolerance,
+            fields: self.fields.clone(),
+            ..Options::default()
+        }
     }
 }
 
@@ -49,6 +61,9 @@ pub(super) struct AnalyzeArguments {
     /// The formats of the mesh
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = by_name::<MeshFormat>())]
     mesh_format: Vec<MeshFormat>,
+    /// `polygons`: one face for each flat region, except in STL
+    #[arg(long, value_name = "FACES", default_value = "triangles", value_parser = by_name::<MeshFaces>())]
+    mesh_faces: MeshFaces,
     #[command(flatten)]
     input: InputArguments,
     #[command(flatten)]
@@ -68,8 +83,8 @@ pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<
         destination.mesh_formats = arguments.mesh_format;
     }
     let input = &arguments.input.file()?;
-    let summary =
-        pipeline::analyze_to_folder(input, &arguments.surface.options(), &destination, console)?;
+    let options = Options { mesh_faces: arguments.mesh_faces, ..arguments.surface.options() };
+    let summary = pipeline::analyze_to_folder(input, &options, &destination, console)?;
     console.notes(&summary.warnings, &summary.notes);
     let mut lines = figures::headlines(&summary);
     lines.push(("written to", arguments.output.display().to_string()));
@@ -82,7 +97,7 @@ pub(super) struct NormalsArguments {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Probe only: no regions, and no memory for each surfel
-    #[arg(long)]
+    #[arg(long, conflicts_with = "fields")]
     raw: bool,
     #[command(flatten)]
     input: InputArguments,

@@ -54,6 +54,9 @@ pub(super) struct InputArguments {
     /// Keep these voxels, counted from 0, ends excluded; `:,:,100:200` keeps 100 slices
     #[arg(long, value_name = "X0:X1,Y0:Y1,Z0:Z1", value_parser = crop, help_heading = VOLUME)]
     crop: Option<[Range<usize>; 3]>,
+    /// Which array of an HDF5 or VTK file, or which series of a DICOM folder
+    #[arg(long, value_name = "PATH", help_heading = VOLUME)]
+    dataset: Option<String>,
     /// Which of several channels to read, from 0
     #[arg(long, value_name = "N", help_heading = VOLUME)]
     channel: Option<usize>,
@@ -98,6 +101,7 @@ impl InputArguments {
             min_pore: self.min_pore.unwrap_or(0),
             mask: self.mask.clone(),
             flatten: self.flatten,
+            dataset: self.dataset.clone(),
         };
         options.validate()?;
         Ok(InputFile { path: self.path.clone(), options })

@@ -35,7 +35,6 @@ impl Scene<'_> {
 
     /// The point of the true surface that is nearest to a surfel's crossing, in index space.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn position(&self, id: SurfelId) -> [f64; 3] {
         let crossing = self.surface.point(id);
         let offset = match self.plane(id) {

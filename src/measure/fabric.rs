@@ -104,7 +104,6 @@ impl AreaTally {
     }
 
     /// The area-weighted mean of `(k₁ + k₂) / 2`, which is zero without any area.
-    #[allow(dead_code)]
     pub(crate) fn mean_curvature(&self) -> f64 {
         if self.area > 0.0 { self.curvature / self.area } else { 0.0 }
     }

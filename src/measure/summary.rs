@@ -22,6 +22,8 @@ pub struct Summary {
     pub spacing: [f64; 3],
     /// The centre of the first voxel.
     pub origin: [f64; 3],
+    /// The unit vector in space along each of the volume's axes.
+    pub directions: [[f64; 3]; 3],
     /// The unit of length, if the volume is calibrated.
     pub unit: Option<String>,
     /// The threshold or label that was applied.
@@ -34,7 +36,7 @@ pub struct Summary {
     pub porosity: f64,
     /// How many faces lie between an inside and an outside voxel.
     pub surfels: u64,
-    /// The true area of the surface.
+    /// The area of the surface, estimated from the best normals.
     pub area: f64,
     /// The area in a unit of the measured volume.
     pub specific_surface: f64,
@@ -60,6 +62,8 @@ pub struct Summary {
     pub sample: Option<SampleFigures>,
     /// The median thickness of the walls, weighted by area, if there are any.
     pub wall_thickness: Option<f64>,
+    /// The mean of `(k₁ + k₂) / 2`, weighted by area. A run in blocks has none.
+    pub mean_curvature: Option<f64>,
     /// The grey levels of the darker phase and the brighter one, if they were found.
     pub levels: Option<[f64; 2]>,
     /// The flags that give the same voxels, with all that was automatic filled in.
@@ -137,6 +141,7 @@ impl Summary {
             shape: facts.shape,
             spacing: facts.frame.spacing,
             origin: facts.frame.origin,
+            directions: facts.frame.axes,
             unit: facts.frame.unit.clone(),
             threshold: facts.choice.value,
             measured: facts.census.measured,
@@ -157,6 +162,7 @@ impl Summary {
             warnings: facts.warnings.to_vec(),
             sample: facts.sample,
             wall_thickness: wall_thickness(rows),
+            mean_curvature: Some(tally.mean_curvature()),
             levels: facts.levels,
             repeat: facts.repeat.clone(),
             choice: facts.choice,
@@ -173,6 +179,7 @@ impl Summary {
             "shape": self.shape,
             "spacing": self.spacing,
             "origin": self.origin,
+            "directions": self.directions,
             "unit": self.unit,
             "threshold": self.threshold.to_json(),
             "threshold_method": self.choice.method_name(),
@@ -188,6 +195,7 @@ impl Summary {
             "specific_surface": self.specific_surface,
             "sample": self.sample,
             "wall_thickness": self.wall_thickness,
+            "mean_curvature": self.mean_curvature,
             "fabric_tensor": self.fabric.tensor,
             "fabric_values": self.fabric.values,
             "fabric_axes": self.fabric.axes,

@@ -122,7 +122,7 @@ impl Analysis {
     }
 
     pub(super) fn best_normals<'a>(&'a self, progress: &'a dyn Progress) -> BestNormals<'a> {
-        BestNormals { scene: self.scene(), probes: &self.segmented.probes, progress }
+        BestNormals::new(&self.segmented, self.volume.domain(self.options.border), progress)
     }
 }
 

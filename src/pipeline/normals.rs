@@ -9,6 +9,7 @@ use crate::measure::explain_empty;
 use crate::parallel::map_in_turn;
 use crate::progress::{Progress, Stage};
 use crate::scan::{Detail, Scan};
+use crate::write::RecordLayout;
 use crate::write::{NormalsFormat, PendingFile, SurfelRecord, SurfelSource, write_normals};
 
 /// Probes every surfel, and does nothing else: `normal` is the probed one at unit length, and no
@@ -53,8 +54,7 @@ pub fn best_normals(
         times,
         progress,
     )?;
-    let source =
-        BestNormals { scene: segmented.scene(domain), probes: &segmented.probes, progress };
+    let source = BestNormals::new(&segmented, domain, progress);
     Ok(segmented.surface.ids().iter().map(|id| source.record(id)).collect())
 }
 
@@ -77,9 +77,12 @@ pub(crate) fn normals_to_file(
         progress,
     )?;
     let mut times = volume.times.clone();
+    let layout = RecordLayout::with(&options.fields);
     let count = if raw {
         let source = ProbedNormals::new(&volume, options, progress);
-        times.time(Stage::Probe, || file.file(|file| write_normals(file, format, &source)))?;
+        times.time(Stage::Probe, || {
+            file.file(|file| write_normals(file, format, &layout, &source))
+        })?;
         source.count()
     } else {
         let (domain, frame) = (volume.domain(options.border), &volume.scan.frame);
@@ -92,10 +95,13 @@ pub(crate) fn normals_to_file(
             &mut times,
             progress,
         )?;
-        let source =
-            BestNormals { scene: segmented.scene(domain), probes: &segmented.probes, progress };
+        let source = BestNormals::new(&segmented, domain, progress);
         progress.start(Stage::Write, segmented.surface.len() as u64);
-        times.time(Stage::Write, || file.file(|file| write_normals(file, format, &source)))?;
+        times.time(Stage::Write, || {
+            file.file(|file| {
+                write_normals(file, format, &layout, &source.for_file(&options.fields))
+            })
+        })?;
         segmented.surface.len() as u64
     };
     progress.step(0)?;

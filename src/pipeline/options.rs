@@ -5,6 +5,8 @@ use crate::fit::Width;
 use crate::named::Named;
 use crate::probe::Algorithm;
 use crate::volume::Border;
+use crate::write::MeshFaces;
+use crate::write::SurfelField;
 use serde_json::{Value, json};
 
 /// How to analyse a volume. The defaults suit clean and noisy scans alike.
@@ -20,6 +22,10 @@ pub struct Options {
     /// The width within which a region may grow, at least 1. By default two voxels more than
     /// `width`, and at least 3.
     pub tolerance: Option<Width>,
+    /// What the faces of the mesh files are.
+    pub mesh_faces: MeshFaces,
+    /// What the files of normals hold besides their usual fields.
+    pub fields: Vec<SurfelField>,
 }
 
 impl Options {
@@ -43,10 +49,12 @@ impl Options {
 
     pub(super) fn to_json(&self) -> Result<Value> {
         Ok(json!({
-            "border": self.border.name(),
-            "algorithm": self.algorithm.name(),
-            "width": self.width.to_string(),
-            "tolerance": self.checked_tolerance()?.to_string(),
-        }))
+                   "border": self.border.name(),
+                   "algorithm": self.algorithm.name(),
+                   "width": self.width.to_string(),
+                   "tolerance": self.checked_tolerance()?.to_string(),
+        "mesh_faces": self.mesh_faces.name(),
+        "fields": Vec::from_iter(self.fields.iter().map(|field| field.name())),
+               }))
     }
 }

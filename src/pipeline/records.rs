@@ -1,14 +1,16 @@
 //! The two sources of per-surfel output: a finished analysis, and probing as it goes.
 
+use super::surfaces::SegmentedSurface;
 use crate::error::Result;
 use crate::geometry::Scene;
-use crate::index::{IdRange, TiSlice};
+use crate::index::IdRange;
 use crate::parallel;
 use crate::probe::{Algorithm, Probed, Prober};
 use crate::progress::{Progress, Stage};
 use crate::segment::RegionId;
 use crate::surface::{Surfel, SurfelId, count_tile, extract_tile};
 use crate::volume::{Domain, IndexToWorld, Tiling};
+use crate::write::SurfelField;
 use crate::write::{SurfelRecord, SurfelSource};
 use bytemuck::Zeroable;
 
@@ -21,36 +23,64 @@ pub(super) fn record(
     normal: [f64; 3],
     label: RegionId,
 ) -> SurfelRecord {
+    let centre = to_world.point(surfel.centre()).map(|c| c as f32);
     SurfelRecord {
-        centre: to_world.point(surfel.centre()).map(|c| c as f32),
+        centre,
         normal: to_world.normal(normal).map(|c| c as f32),
         probed: probed.normal.map(i32::from),
         // There are at most a sixth as many regions as surfels, and `NONE` becomes −1.
         region: label.0.cast_signed(),
         status: probed.status,
+        position: centre,
+        curvatures: [f32::NAN; 2],
+        inlier: false,
     }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct BestNormals<'a> {
+    pub segmented: &'a SegmentedSurface,
     pub scene: Scene<'a>,
-    pub probes: &'a TiSlice<SurfelId, Probed>,
+    /// Whether records get their position, curvatures and inlier too, which takes longer.
+    pub is_whole: bool,
     pub progress: &'a dyn Progress,
 }
 
-impl BestNormals<'_> {
+impl<'a> BestNormals<'a> {
     const PIECE: usize = 1 << 13;
+
+    /// For a file with `fields`.
+    pub(super) fn for_file(self, fields: &[SurfelField]) -> Self {
+        Self { is_whole: !fields.is_empty(), ..self }
+    }
+
+    pub(super) fn new(
+        segmented: &'a SegmentedSurface,
+        domain: Domain<'a>,
+        progress: &'a dyn Progress,
+    ) -> Self {
+        Self { segmented, scene: segmented.scene(domain), is_whole: true, progress }
+    }
 
     #[inline]
     pub(super) fn record(&self, id: SurfelId) -> SurfelRecord {
-        let Scene { to_world, surface, segmentation, .. } = &self.scene;
-        record(
+        let scene @ Scene { to_world, surface, segmentation, .. } = &self.scene;
+        let usual = record(
             to_world,
             surface.faces()[id],
-            self.probes[id],
-            self.scene.normal(id),
+            self.segmented.probes[id],
+            scene.normal(id),
             segmentation.labels[id],
-        )
+        );
+        if !self.is_whole {
+            return usual;
+        }
+        SurfelRecord {
+            position: to_world.point(scene.position(id)).map(|c| c as f32),
+            curvatures: scene.curvatures(id),
+            inlier: false,
+            ..usual
+        }
     }
 }
 
@@ -58,14 +88,15 @@ impl SurfelSource for BestNormals<'_> {
     type Scratch = ();
 
     fn sizes(&self) -> Vec<usize> {
-        self.probes.raw.chunks(Self::PIECE).map(<[_]>::len).collect()
+        self.segmented.probes.raw.chunks(Self::PIECE).map(<[_]>::len).collect()
     }
 
     fn scratch(&self) {}
 
     fn produce(&self, piece: usize, (): &mut (), take: impl FnMut(SurfelRecord)) -> Result<()> {
-        let ids =
-            IdRange::new(piece * Self::PIECE..self.probes.len().min((piece + 1) * Self::PIECE));
+        let ids = IdRange::new(
+            piece * Self::PIECE..self.segmented.probes.len().min((piece + 1) * Self::PIECE),
+        );
         ids.iter().map(|id| self.record(id)).for_each(take);
         self.progress.step(ids.len() as u64)
     }

@@ -14,6 +14,7 @@ use crate::progress::{Progress, Stage};
 use crate::report::Report;
 use crate::scan::{Detail, ReadOptions};
 use crate::volume::Frame;
+use crate::write::RecordLayout;
 use crate::write::{self, NormalsFormat, PendingFolder};
 use serde_json::{Value, json};
 use std::io::Write;
@@ -143,7 +144,13 @@ impl Analysis {
             || (),
             |(), output| match output {
                 Normals => folder.file(&output.file(), |file| {
-                    write::write_normals(file, NormalsFormat::Ply, &self.best_normals(progress))
+                    let source = self.best_normals(progress).for_file(&self.options.fields);
+                    write::write_normals(
+                        file,
+                        NormalsFormat::Ply,
+                        &RecordLayout::with(&self.options.fields),
+                        &source,
+                    )
                 }),
                 Labels => folder.file(&output.file(), |file| {
                     write::write_labels(file, &self.scene(), &scan.frame, progress)
@@ -169,7 +176,9 @@ impl Analysis {
             let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
             progress.start(Stage::Write, 0);
             let write_mesh = |&format: &crate::write::MeshFormat| {
-                folder.write(&mesh_file(format), |out| format.write(mesh, &self.regions, out))
+                folder.write(&mesh_file(format), |out| {
+                    format.write(mesh, self.options.mesh_faces, &self.regions, out)
+                })
             };
             let write_report = || {
                 let Self { summary, regions, orientations, profiles, .. } = self;

@@ -36,10 +36,13 @@ struct Keywords {
     /// A mask that is a path, whatever its name.
     mask_file: Option<PathBuf>,
     flatten: Option<String>,
+    dataset: Option<String>,
+    fields: Option<String>,
     border: Option<String>,
     algorithm: Option<String>,
     width: Option<String>,
     tolerance: Option<String>,
+    mesh_faces: Option<String>,
     threads: Option<usize>,
 }
 
@@ -124,6 +127,7 @@ impl Settings {
                 .or(parse("mask", given.mask)?)
                 .unwrap_or_default(),
             flatten: parse("flatten", given.flatten)?,
+            dataset: given.dataset,
             dtype: parse("dtype", given.dtype)?,
             big_endian: named::<ByteOrder>("endian", given.endian)? == ByteOrder::Big,
             crop: given.crop.map(|ranges| ranges.map(range)),
@@ -132,6 +136,13 @@ impl Settings {
             border: named("border", given.border)?,
             algorithm: named("algorithm", given.algorithm)?,
             width: parse::<Width>("width", given.width)?.unwrap_or_default(),
+            fields: given
+                .fields
+                .iter()
+                .flat_map(|list| list.split_terminator(','))
+                .map(|name| Named::parse("fields", name.trim()))
+                .collect::<Result<_>>()?,
+            mesh_faces: named("mesh_faces", given.mesh_faces)?,
             tolerance: parse("tolerance", given.tolerance)?,
         };
         read.validate()?;

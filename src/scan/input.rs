@@ -1,6 +1,7 @@
 //! An opened volume.
 
-use super::reading::{Detail, Scan, read_voxels};
+use super::Detail;
+use super::reading::{Scan, read_voxels};
 use super::{ArraySource, Dtype, GreyRows, ReadOptions, Source, Voxel, VoxelBox};
 use crate::error::Result;
 use crate::progress::Progress;

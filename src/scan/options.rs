@@ -26,6 +26,15 @@ impl Named for ByteOrder {
     }
 }
 
+/// How much is wanted of a scan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// Only what it takes to decide the voxels.
+    Voxels,
+    /// Also the statistics, the warnings and the sample's envelope.
+    Full,
+}
+
 /// How to read a volume, and which of its voxels are inside. Triples are (x, y, z).
 ///
 /// The steps are: crop, mask, smooth, flatten, threshold, invert, drop specks, fill pores.
@@ -66,6 +75,8 @@ pub struct ReadOptions {
     pub mask: Mask,
     /// A slow change of brightness to take from the values before the threshold.
     pub flatten: Option<Drift>,
+    /// Which array of an HDF5 or VTK file, or which series of a DICOM folder, when there are several.
+    pub dataset: Option<String>,
 }
 
 impl ReadOptions {

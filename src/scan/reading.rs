@@ -1,5 +1,6 @@
 //! The passes that turn grey values into bits, and what comes of them.
 
+use super::Detail;
 use super::binarise::PassPlan;
 use super::envelope::Envelope;
 use super::filter::specks;
@@ -11,15 +12,6 @@ use crate::error::Result;
 use crate::memory;
 use crate::progress::{Progress, Stage};
 use crate::volume::{BitVolume, Border, Domain, Frame};
-
-/// How much is wanted of a scan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Detail {
-    /// Only what it takes to decide the voxels.
-    Voxels,
-    /// Also the statistics, the warnings and the sample's envelope.
-    Full,
-}
 
 /// A thresholded volume.
 #[derive(Clone, Debug)]

@@ -67,3 +67,36 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn crossings_are_the_roots_of_a_cubic_field() {
+    use crate::scan::{Detail, Input, ReadOptions, Threshold};
+    let field =
+        |[x, y, z]: [f64; 3]| 2e-4 * (x - 20.3) * (x - 64.1) * (x - 100.7) + 0.05 * y * y - 0.4 * z;
+    let array = ndarray::Array3::from_shape_fn((9, 11, 130), |(z, y, x)| {
+        field([x, y, z].map(|c| c as f64))
+    });
+    let options = ReadOptions { threshold: Threshold::Above(0.0.into()), ..ReadOptions::default() };
+    let input = Input::from_array(array.view());
+    let scan = input.scan(&options, Detail::Full, &()).unwrap();
+    let crossings = input.with_grey_rows(&scan, &(), |rows, level| {
+        Crossings::measure(&scan.bits, None, rows, level)
+    });
+    let mut surface = Surface::extract(scan.domain(Border::Closed)).unwrap();
+    surface.set_crossings(&scan.bits, &crossings.unwrap().unwrap()).unwrap();
+    let mut checked = 0;
+    for (id, surfel) in surface.surfels().iter_enumerated() {
+        let step = surfel.direction().step();
+        if !scan.bits.contains(surfel.outer()) {
+            assert_eq!(surface.point(id), surfel.centre());
+        } else if scan.bits.contains(add(surfel.outer(), step))
+            && scan.bits.contains(add(surfel.voxel(), step.map(|c| -c)))
+        {
+            let beside =
+                |way: f64| field(add(surface.point(id), step.map(|c| way * f64::from(c) / 200.0)));
+            assert!(beside(-1.0) > 0.0 && beside(1.0) < 0.0, "{surfel:?}");
+            checked += 1;
+        }
+    }
+    assert!(checked > 300);
+}

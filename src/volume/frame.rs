@@ -79,20 +79,6 @@ impl IndexToWorld {
         let turned = combine(&self.faces, normal);
         scale(turned, length(turned).recip())
     }
-
-    /// The unit normal in index space for a physical one.
-    #[inline]
-    pub(crate) fn index_normal(&self, normal: [f64; 3]) -> [f64; 3] {
-        let turned = self.steps.map(|step| dot(step, normal));
-        scale(turned, length(turned).recip())
-    }
-
-    /// Whether the voxels are cubes, to a thousandth.
-    pub(crate) fn keeps_angles(&self) -> bool {
-        let size = dot(self.steps[0], self.steps[0]);
-        let off = |i: usize, j: usize| dot(self.steps[i], self.steps[j]) / size - f64::from(i == j);
-        (0..9).all(|k| off(k / 3, k % 3).abs() < 2e-3)
-    }
 }
 
 /// `Σ weights[k] · vectors[k]`.

@@ -17,13 +17,14 @@ mod tables;
 pub(crate) mod vtk;
 
 pub(crate) use labels::write_labels;
-pub use mesh::MeshFormat;
+pub use mesh::{MeshFaces, MeshFormat};
 pub(crate) use normals::{NormalsFormat, SurfelSource, write_normals};
 pub(crate) use pieces::through_io;
 pub(crate) use point_labels::{axis_name, point_labels, write_point_labels};
 pub(crate) use polygons::write_polygons;
 pub(crate) use profiles::write_profiles;
-pub use record::SurfelRecord;
+pub(crate) use record::RecordLayout;
+pub use record::{SurfelField, SurfelRecord};
 pub(crate) use stack::{Stack, StackFormat};
 pub(crate) use staging::{PendingFile, PendingFolder};
 pub(crate) use svg::Drawing;

@@ -1,6 +1,7 @@
 //! The normal field as PLY, NumPy, VTK or CSV, written while it is being computed.
 
 use super::pieces::{Placed, through_io, write_in_order, write_in_turn};
+use super::record::{FLOAT, INT, RecordLayout};
 use super::{SurfelRecord, npy, points_vtp};
 use crate::error::{Error, Result};
 use std::fs::File;
@@ -50,6 +51,7 @@ pub(crate) trait SurfelSource: Sync {
 pub(crate) fn write_normals(
     file: &File,
     format: NormalsFormat,
+    layout: &RecordLayout,
     source: &impl SurfelSource,
 ) -> io::Result<()> {
     let sizes = source.sizes();
@@ -57,27 +59,26 @@ pub(crate) fn write_normals(
     let placed = Placed::new(file);
     let packed = |header: Vec<u8>| {
         placed.put(0, &header)?;
-        let start = header.len() as u64;
-        place(source, &sizes, |first, records| {
-            placed.put(start + first * SurfelRecord::SIZE as u64, records.as_flattened())
-        })
+        let (start, size) = (header.len() as u64, layout.size() as u64);
+        place(source, layout, &sizes, |first, records| placed.put(start + first * size, records))
     };
     match format {
-        NormalsFormat::Ply => packed(ply_header(count)),
-        NormalsFormat::Npy => packed(npy_header(count)),
+        NormalsFormat::Ply => packed(ply_header(layout, count)),
+        NormalsFormat::Npy => packed(npy_header(layout, count)),
         NormalsFormat::Vtp => {
-            let layout = points_vtp::ArrayStarts::start(&placed, count)?;
-            place(source, &sizes, |first, records| layout.put(&placed, first, records))
+            let arrays = points_vtp::ArrayStarts::start(&placed, layout, count)?;
+            place(source, layout, &sizes, |first, records| arrays.put(&placed, first, records))
         }
-        NormalsFormat::Csv => write_csv(file, source, sizes.len()),
+        NormalsFormat::Csv => write_csv(file, layout, source, sizes.len()),
     }
 }
 
 /// Calls `put` with the number of the first surfel and the packed records of each piece.
 fn place(
     source: &impl SurfelSource,
+    layout: &RecordLayout,
     sizes: &[usize],
-    put: impl Fn(u64, &[[u8; SurfelRecord::SIZE]]) -> io::Result<()> + Sync,
+    put: impl Fn(u64, &[u8]) -> io::Result<()> + Sync,
 ) -> io::Result<()> {
     let firsts =
         sizes.iter().scan(0, |next, &size| Some(std::mem::replace(next, *next + size as u64)));
@@ -87,33 +88,49 @@ fn place(
         || (source.scratch(), Vec::new()),
         |(scratch, packed), (piece, first)| {
             packed.clear();
-            through_io(source.produce(piece, scratch, |record| packed.push(record.bytes())))?;
+            through_io(source.produce(piece, scratch, |record| layout.pack(&record, packed)))?;
             put(first, packed)
         },
     )
 }
 
-fn ply_header(count: u64) -> Vec<u8> {
-    let fields = SurfelRecord::FIELDS.map(|(name, kind)| format!("property {} {name}\n", kind.ply));
-    let fields = fields.concat();
+fn ply_header(layout: &RecordLayout, count: u64) -> Vec<u8> {
+    let fields = layout.columns().map(|(name, kind)| format!("property {} {name}\n", kind.ply));
+    let fields = fields.collect::<String>();
     format!("ply\nformat binary_little_endian 1.0\nelement vertex {count}\n{fields}end_header\n")
         .into()
 }
 
-fn npy_header(count: u64) -> Vec<u8> {
-    let fields = SurfelRecord::FIELDS.map(|(name, kind)| format!("('{name}', '{}')", kind.numpy));
-    npy::header(&format!("[{}]", fields.join(", ")), &[count])
+fn npy_header(layout: &RecordLayout, count: u64) -> Vec<u8> {
+    let fields = layout.columns().map(|(name, kind)| format!("('{name}', '{}')", kind.numpy));
+    npy::header(&format!("[{}]", fields.collect::<Vec<_>>().join(", ")), &[count])
 }
 
-fn write_csv(mut file: &File, source: &impl SurfelSource, pieces: usize) -> io::Result<()> {
-    writeln!(file, "{}", SurfelRecord::FIELDS.map(|(name, _)| name).join(","))?;
+fn write_csv(
+    mut file: &File,
+    layout: &RecordLayout,
+    source: &impl SurfelSource,
+    pieces: usize,
+) -> io::Result<()> {
+    let (names, kinds): (Vec<_>, Vec<_>) = layout.columns().unzip();
+    writeln!(file, "{}", names.join(","))?;
     let encode = |piece| {
-        let mut text = Vec::new();
-        let print = |SurfelRecord { centre, normal, probed, region, status }| {
-            let ([x, y, z], [nx, ny, nz], [px, py, pz]) = (centre, normal, probed);
-            let status = status as u8;
-            // Writing to a vector cannot fail.
-            let _ = writeln!(text, "{x},{y},{z},{nx},{ny},{nz},{px},{py},{pz},{region},{status}");
+        let (mut text, mut packed) = (Vec::new(), Vec::new());
+        let print = |record| {
+            packed.clear();
+            layout.pack(&record, &mut packed);
+            let mut rest = &packed[..];
+            for &kind in &kinds {
+                // Writing to a vector cannot fail.
+                let _ = match rest.first_chunk() {
+                    Some(&word) if kind == FLOAT => write!(text, "{},", f32::from_le_bytes(word)),
+                    Some(&word) if kind == INT => write!(text, "{},", i32::from_le_bytes(word)),
+                    _ => write!(text, "{},", rest[0]),
+                };
+                rest = &rest[kind.size..];
+            }
+            text.pop();
+            text.push(b'\n');
         };
         through_io(source.produce(piece, &mut source.scratch(), print))?;
         Ok(text)

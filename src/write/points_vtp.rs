@@ -1,82 +1,91 @@
 //! Surfels as VTK XML points, one array a field.
 
 use super::pieces::Placed;
-use super::{SurfelRecord, vtk};
+use super::record::{FieldGroup, RecordLayout};
+use super::vtk;
 use std::io;
-use std::ops::Range;
 
-/// The attributes of each array, and where its values stand in a packed record.
-const ARRAYS: [(&str, Range<usize>); 5] = [
-    (r#"type="Float32" Name="Points" NumberOfComponents="3""#, 0..12),
-    (r#"type="Float32" Name="normal" NumberOfComponents="3""#, 12..24),
-    (r#"type="Int32" Name="probed" NumberOfComponents="3""#, 24..36),
-    (r#"type="Int32" Name="region""#, 36..40),
-    (r#"type="UInt8" Name="status""#, 40..41),
-];
-
-/// Where each array's values start in the file. The last two make every point a vertex cell,
-/// without which ParaView draws nothing.
-pub(super) struct ArrayStarts {
-    starts: [u64; 7],
+fn attributes(group: &FieldGroup) -> String {
+    let name = format!(r#"type="{}" Name="{}""#, group.kind.vtk, group.array);
+    match group.columns.len() {
+        1 => name,
+        count => format!(r#"{name} NumberOfComponents="{count}""#),
+    }
 }
+
+/// Where each array's values start in the file, and how many bytes a surfel has in it. The last two
+/// make every point a vertex cell, without which ParaView draws nothing.
+pub(super) struct ArrayStarts(Vec<(u64, usize)>);
 
 impl ArrayStarts {
     /// Writes all but the values.
-    pub(super) fn start(file: &Placed, count: u64) -> io::Result<Self> {
-        let sizes: [u64; 7] = std::array::from_fn(|k| {
-            count * ARRAYS.get(k).map_or(8, |(_, bytes)| bytes.len() as u64)
-        });
-        let offset = |k: usize| sizes[..k].iter().map(|size| 8 + size).sum::<u64>();
-        let array = |k: usize, attributes: &str| {
-            format!(r#"<DataArray {attributes} format="appended" offset="{}"/>"#, offset(k))
+    pub(super) fn start(file: &Placed, layout: &RecordLayout, count: u64) -> io::Result<Self> {
+        let cells =
+            ["connectivity", "offsets"].map(|name| (format!(r#"type="Int64" Name="{name}""#), 8));
+        let arrays: Vec<_> = layout
+            .groups()
+            .iter()
+            .map(|group| (attributes(group), group.size()))
+            .chain(cells)
+            .collect();
+        let offset =
+            |k: usize| arrays[..k].iter().map(|array| 8 + count * array.1 as u64).sum::<u64>();
+        let tag = |k: usize| {
+            format!(r#"<DataArray {} format="appended" offset="{}"/>"#, arrays[k].0, offset(k))
         };
-        let [points, fields @ ..]: [String; 5] = std::array::from_fn(|k| array(k, ARRAYS[k].0));
+        let first_cell = arrays.len() - 2;
         let header = [
             &vtk::opening("PolyData"),
             &format!(r#"<PolyData><Piece NumberOfPoints="{count}" NumberOfVerts="{count}">"#),
-            &format!("<Points>{points}</Points>"),
+            &format!("<Points>{}</Points>", tag(0)),
             &format!(
                 r#"<PointData Normals="normal" Scalars="region">{}</PointData>"#,
-                fields.concat()
+                (1..first_cell).map(tag).collect::<String>()
             ),
-            &format!("<Verts>{}", array(5, r#"type="Int64" Name="connectivity""#)),
-            &format!("{}</Verts>", array(6, r#"type="Int64" Name="offsets""#)),
+            &format!("<Verts>{}", tag(first_cell)),
+            &format!("{}</Verts>", tag(first_cell + 1)),
             r#"</Piece></PolyData><AppendedData encoding="raw">"#,
             "_",
         ]
         .join("\n");
         let data = header.len() as u64;
         file.put(0, header.as_bytes())?;
-        for (k, size) in sizes.iter().enumerate() {
-            file.put(data + offset(k), &size.to_le_bytes())?;
+        for (k, (_, size)) in arrays.iter().enumerate() {
+            file.put(data + offset(k), &(count * *size as u64).to_le_bytes())?;
         }
-        file.put(data + offset(7), b"\n</AppendedData></VTKFile>\n")?;
-        Ok(Self { starts: std::array::from_fn(|k| data + offset(k) + 8) })
+        file.put(data + offset(arrays.len()), b"\n</AppendedData></VTKFile>\n")?;
+        Ok(Self(
+            arrays.iter().enumerate().map(|(k, array)| (data + offset(k) + 8, array.1)).collect(),
+        ))
     }
 
-    pub(super) fn put(
-        &self,
-        file: &Placed,
-        first: u64,
-        records: &[[u8; SurfelRecord::SIZE]],
-    ) -> io::Result<()> {
-        let mut values = Vec::new();
-        for ((_, bytes), start) in ARRAYS.iter().zip(self.starts) {
+    /// Writes packed records, the first of which is number `first`.
+    pub(super) fn put(&self, file: &Placed, first: u64, packed: &[u8]) -> io::Result<()> {
+        let (fields, cells) = self.0.split_at(self.0.len() - 2);
+        let records = packed.chunks_exact(fields.iter().map(|field| field.1).sum());
+        let (mut values, mut within) = (Vec::new(), 0);
+        for &(start, size) in fields {
             values.clear();
-            records.iter().for_each(|record| values.extend_from_slice(&record[bytes.clone()]));
-            file.put(start + first * bytes.len() as u64, &values)?;
+            records.clone().for_each(|record| values.extend_from_slice(&record[within..][..size]));
+            file.put(start + first * size as u64, &values)?;
+            within += size;
         }
         let numbers: Vec<_> =
             (first..=first + records.len() as u64).map(u64::to_le_bytes).collect();
-        file.put(self.starts[5] + 8 * first, numbers[..records.len()].as_flattened())?;
-        file.put(self.starts[6] + 8 * first, numbers[1..].as_flattened())
+        file.put(cells[0].0 + 8 * first, numbers[..records.len()].as_flattened())?;
+        file.put(cells[1].0 + 8 * first, numbers[1..].as_flattened())
     }
 }
 
 /// The index through which ParaView opens several such files as one.
 #[cfg(feature = "python")]
 pub(crate) fn index(files: &[String]) -> String {
-    let [points, fields @ ..] = ARRAYS.map(|(attributes, _)| format!("<PDataArray {attributes}/>"));
+    let tags: Vec<_> = RecordLayout::default()
+        .groups()
+        .iter()
+        .map(|group| format!("<PDataArray {}/>", attributes(group)))
+        .collect();
+    let (points, fields) = (&tags[0], &tags[1..]);
     let pieces: Vec<String> =
         files.iter().map(|file| format!(r#"<Piece Source="{file}"/>"#)).collect();
     [

@@ -1,5 +1,6 @@
 //! One surfel as users get it.
 
+use crate::named::Named;
 use crate::probe::Status;
 
 /// One surfel: a vertex of `normals.ply`.
@@ -16,46 +17,127 @@ pub struct SurfelRecord {
     pub region: i32,
     /// How its probe ended.
     pub status: Status,
+    /// Its point on the true surface, in physical units. Probing alone gives its centre.
+    pub position: [f32; 3],
+    /// The principal curvatures `k₁ ≥ k₂`, positive on a solid ball. Probing alone gives NaN.
+    pub curvatures: [f32; 2],
+    /// Whether its inside voxel is in its region's consensus set.
+    pub inlier: bool,
 }
 
-/// The type of a stored field, by its name in each format.
-#[derive(Clone, Copy)]
+/// What the files of normals can hold for each surfel besides their usual fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SurfelField {
+    /// `sx sy sz`: [`SurfelRecord::position`].
+    Position,
+    /// `k1 k2`: [`SurfelRecord::curvatures`].
+    Curvature,
+    /// `inlier`: [`SurfelRecord::inlier`].
+    Inlier,
+}
+
+impl Named for SurfelField {
+    const VALUES: &[Self] = &[Self::Position, Self::Curvature, Self::Inlier];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Position => "position",
+            Self::Curvature => "curvature",
+            Self::Inlier => "inlier",
+        }
+    }
+}
+
+/// The type of a stored number, by its name in each format.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct FieldType {
     pub ply: &'static str,
     pub numpy: &'static str,
+    pub vtk: &'static str,
+    pub size: usize,
 }
 
-const FLOAT: FieldType = FieldType { ply: "float", numpy: "<f4" };
-const INT: FieldType = FieldType { ply: "int", numpy: "<i4" };
-const BYTE: FieldType = FieldType { ply: "uchar", numpy: "|u1" };
+pub(super) const FLOAT: FieldType =
+    FieldType { ply: "float", numpy: "<f4", vtk: "Float32", size: 4 };
+pub(super) const INT: FieldType = FieldType { ply: "int", numpy: "<i4", vtk: "Int32", size: 4 };
+const BYTE: FieldType = FieldType { ply: "uchar", numpy: "|u1", vtk: "UInt8", size: 1 };
 
-impl SurfelRecord {
-    pub(super) const FIELDS: [(&str, FieldType); 11] = [
-        ("x", FLOAT),
-        ("y", FLOAT),
-        ("z", FLOAT),
-        ("nx", FLOAT),
-        ("ny", FLOAT),
-        ("nz", FLOAT),
-        ("px", INT),
-        ("py", INT),
-        ("pz", INT),
-        ("region", INT),
-        ("status", BYTE),
-    ];
-    pub(crate) const SIZE: usize = 41;
+/// Numbers that VTK holds as one array, and the other formats as a column each.
+#[derive(Clone, Copy)]
+pub(super) struct FieldGroup {
+    pub array: &'static str,
+    pub columns: &'static [&'static str],
+    pub kind: FieldType,
+}
 
-    /// The fields in order, little-endian and without padding.
+impl FieldGroup {
+    pub(super) fn size(&self) -> usize {
+        self.columns.len() * self.kind.size
+    }
+}
+
+/// The fields of a file in order, little-endian and without padding.
+#[derive(Clone, Default)]
+pub(crate) struct RecordLayout(Vec<SurfelField>);
+
+impl RecordLayout {
+    /// The usual fields, then each of `extra` once, in the order given.
+    pub(crate) fn with(extra: &[SurfelField]) -> Self {
+        let first = extra.iter().enumerate().filter(|(at, field)| !extra[..*at].contains(field));
+        Self(first.map(|(_, &field)| field).collect())
+    }
+
+    pub(super) fn groups(&self) -> Vec<FieldGroup> {
+        let group = |array, columns, kind| FieldGroup { array, columns, kind };
+        let usual = [
+            group("Points", &["x", "y", "z"], FLOAT),
+            group("normal", &["nx", "ny", "nz"], FLOAT),
+            group("probed", &["px", "py", "pz"], INT),
+            group("region", &["region"], INT),
+            group("status", &["status"], BYTE),
+        ];
+        let extra = self.0.iter().flat_map(|field| match field {
+            SurfelField::Position => vec![group("position", &["sx", "sy", "sz"], FLOAT)],
+            SurfelField::Curvature => {
+                vec![group("k1", &["k1"], FLOAT), group("k2", &["k2"], FLOAT)]
+            }
+            SurfelField::Inlier => vec![group("inlier", &["inlier"], BYTE)],
+        });
+        usual.into_iter().chain(extra).collect()
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = (&'static str, FieldType)> + use<> {
+        self.groups()
+            .into_iter()
+            .flat_map(|group| group.columns.iter().map(move |&name| (name, group.kind)))
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.groups().iter().map(FieldGroup::size).sum()
+    }
+
     #[inline]
-    pub(crate) fn bytes(&self) -> [u8; Self::SIZE] {
-        let mut bytes = [self.status as u8; Self::SIZE];
-        let (words, _) = bytes.as_chunks_mut::<4>();
+    pub(super) fn pack(&self, record: &SurfelRecord, out: &mut Vec<u8>) {
+        let mut usual = [record.status as u8; 41];
+        let (words, _) = usual.as_chunks_mut::<4>();
         for k in 0..3 {
-            words[k] = self.centre[k].to_le_bytes();
-            words[3 + k] = self.normal[k].to_le_bytes();
-            words[6 + k] = self.probed[k].to_le_bytes();
+            words[k] = record.centre[k].to_le_bytes();
+            words[3 + k] = record.normal[k].to_le_bytes();
+            words[6 + k] = record.probed[k].to_le_bytes();
         }
-        words[9] = self.region.to_le_bytes();
-        bytes
+        words[9] = record.region.to_le_bytes();
+        out.extend_from_slice(&usual);
+        for field in &self.0 {
+            match field {
+                SurfelField::Position => {
+                    out.extend(record.position.map(f32::to_le_bytes).as_flattened())
+                }
+                SurfelField::Curvature => {
+                    out.extend(record.curvatures.map(f32::to_le_bytes).as_flattened())
+                }
+                SurfelField::Inlier => out.push(record.inlier.into()),
+            }
+        }
     }
 }

@@ -5,7 +5,7 @@ use crate::support::{Scratch, data};
 use std::collections::BTreeSet;
 
 const ALL_OUTPUTS: &str =
-    "summary,regions,neighbours,orientations,normals,polygons,mesh,labels,report";
+    "summary,regions,neighbours,orientations,profiles,normals,polygons,mesh,labels,report";
 
 #[test]
 fn counting_a_regions_voxels_gives_its_inliers() {
@@ -44,7 +44,7 @@ fn one_thread_and_three_give_the_same_bytes() {
         let outputs = format!("--outputs {ALL_OUTPUTS} --mesh-format ply,obj,stl,vtp");
         scratch.voxplane(&format!("analyze foam.tif -o {threads} --threads {threads} {outputs}"));
     }
-    assert_eq!(scratch.contents("1").len(), 12);
+    assert_eq!(scratch.contents("1").len(), 13);
     assert!(scratch.contents("1") == scratch.contents("3"));
 }
 
@@ -129,12 +129,12 @@ fn the_bundled_foam_has_walls_of_its_stated_thickness() {
     let printed = scratch.succeed(&[
         "analyze",
         concat!(env!("CARGO_MANIFEST_DIR"), "/assets/foam.tif"),
-        "--threshold",
-        "127",
         "-o",
         "out",
     ]);
     assert!(printed.contains("µm²") && printed.contains("proved optimal"), "{printed}");
+    let walls = scratch.json("out/summary.json")["wall_thickness"].as_f64().unwrap();
+    assert!((walls / 15.0 - 1.0).abs() < 0.03, "{walls}");
     let rows = scratch.table("out/regions.csv");
     let large: Vec<&Row> = rows.iter().filter(|row| number(row, "surfels") >= 300.0).collect();
     let right = large

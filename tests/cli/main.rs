@@ -5,4 +5,5 @@ mod fit;
 mod input;
 mod output;
 mod results;
+mod scans;
 mod support;

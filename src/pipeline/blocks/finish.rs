@@ -137,7 +137,9 @@ impl Job {
         if count > 0 {
             let file =
                 PendingFile::create(&self.request.folder.join(self.block_file(block)), true)?;
-            file.file(|file| write_normals(file, NormalsFormat::Vtp, &surfels))?;
+            file.file(|file| {
+                write_normals(file, NormalsFormat::Vtp, &Default::default(), &surfels)
+            })?;
             file.finish()?;
         }
         self.put(TALLY, block, &BlockTally { area: tally, by_axis, probes })
@@ -189,7 +191,8 @@ impl Job {
             nan: self.pieces.iter().map(|piece| piece.nan).sum(),
             notes: &self.notes,
         };
-        let summary = Summary::new(&facts, &probes, &tally, &regions);
+        let mut summary = Summary::new(&facts, &probes, &tally, &regions);
+        summary.mean_curvature = None;
 
         let folder = self.prepare_tables()?;
         let tables = ResultTables {

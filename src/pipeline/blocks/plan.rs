@@ -54,6 +54,9 @@ impl Job {
         if request.block.is_some_and(|side| side == 0 || side % TILE != 0) {
             return Err(Error::Invalid(format!("block must be a multiple of {TILE} voxels")));
         }
+        if !options.fields.is_empty() {
+            return Err(Error::Invalid("a run in blocks stores no further fields".into()));
+        }
         let (shape, frame) = (read.region(input.source.shape())?.shape(), input.frame(read)?);
         let (is_open, options) = (options.border == Border::Open, options_json(read, options)?);
         let hashes: Vec<u64> = pieces.iter().map(|piece| piece.hash).collect();

@@ -31,6 +31,11 @@ use nodes::NodeGrid;
 /// the porosity; more, and it bridges the hollows of the sample, which raises it.
 const BALL_OVER_PORE: f32 = 2.5;
 
+/// Even that ball sinks a little into cut cells. If the largest ball adds no more than this many pore
+/// radii to the envelope, on average, the sample is convex and takes that one. Less leaves dents in a
+/// plug; more fills the hollow of a slightly bent part.
+const DENT_OVER_PORE: f32 = 0.08;
+
 /// In voxels: the ball for a part without pores. A smaller one would follow the voxels' stairs.
 const LEAST_BALL: f32 = 2.0;
 
@@ -63,18 +68,28 @@ impl Envelope {
         let distances = grid.squared_distances(material);
         progress.step(0)?;
         let flood = flood::Flood::from_outside(&grid, &distances);
-        let ball = (BALL_OVER_PORE * flood.pore_radius(material)).max(LEAST_BALL);
-        let mut whole = carve::carve(
-            &grid,
-            |node| (flood.reach[node] >= ball).then_some(distances[node]),
-            bits.shape(),
-        )?;
-        progress.step(0)?;
-        mask.iter().for_each(|mask| whole.intersect(mask));
-        let voxels = whole.count_inside();
-        let mut core = (0..3).try_fold(whole, |bits, axis| eroded(&bits, axis, mask, in_air))?;
-        mask.iter().for_each(|mask| core.intersect(mask));
-        Ok((core.count_inside() > 0).then_some(Self { voxels, core }))
+        let closing = |ball: f32| {
+            let ball = |node: usize| (flood.reach[node] >= ball).then_some(distances[node]);
+            let mut whole = carve::carve(&grid, ball, bits.shape())?;
+            mask.iter().for_each(|mask| whole.intersect(mask));
+            let voxels = whole.count_inside();
+            let mut core =
+                (0..3).try_fold(whole, |bits, axis| eroded(&bits, axis, mask, in_air))?;
+            mask.iter().for_each(|mask| core.intersect(mask));
+            progress.step(0).map(|()| Self { voxels, core })
+        };
+        let pore = flood.pore_radius(material);
+        let mut envelope = closing((BALL_OVER_PORE * pore).clamp(LEAST_BALL, grid.largest_ball()))?;
+        if pore > 0.0 {
+            let (hull, skin) =
+                (closing(grid.largest_ball())?, envelope.voxels - envelope.core.count_inside());
+            let gain = hull.voxels - envelope.voxels;
+            tracing::debug!(pore, depth = gain as f32 / skin as f32 / pore, "envelope surveyed");
+            if gain as f32 <= DENT_OVER_PORE * pore * skin as f32 {
+                envelope = hull;
+            }
+        }
+        Ok(Some(envelope).filter(|envelope| envelope.core.count_inside() > 0))
     }
 }
 

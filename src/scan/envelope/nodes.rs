@@ -16,6 +16,7 @@ pub(super) struct NodeGrid {
     pub bounds: [Range<usize>; 3],
     /// The nodes' voxel indices along each axis. They are numbered with x fastest.
     pub places: [Vec<i64>; 3],
+    step: usize,
 }
 
 impl NodeGrid {
@@ -44,7 +45,12 @@ impl NodeGrid {
                 .chain(beyond(after).map(|gap| last + gap))
                 .collect()
         });
-        Some(Self { bounds, places })
+        Some(Self { bounds, places, step })
+    }
+
+    /// The radius of the balls at the farthest nodes: about the material's length.
+    pub(super) fn largest_ball(&self) -> f32 {
+        (BEYOND[BEYOND.len() - 1] * self.step as i64) as f32
     }
 
     pub(super) fn counts(&self) -> [usize; 3] {

@@ -104,7 +104,7 @@ fn remove_small(
     progress.start(stage, depth as u64);
     // Runs leave `bits` as floods reach them, and enter `kept` if their piece is large.
     let mut flood =
-        Flood { kept: BitVolume::new(bits.shape())?, runs: Vec::new(), least, diagonal };
+        RunFlood { kept: BitVolume::new(bits.shape())?, runs: Vec::new(), least, diagonal };
     let mut removed = [0, 0];
     for z in 0..depth {
         for y in 0..height {
@@ -123,14 +123,14 @@ fn remove_small(
     Ok(removed)
 }
 
-struct Flood {
+struct RunFlood {
     kept: BitVolume,
     runs: Vec<VoxelRun>,
     least: u64,
     diagonal: bool,
 }
 
-impl Flood {
+impl RunFlood {
     /// Takes runs of the piece at `seed` out of `bits`. Returns its size if it is small.
     fn small_size(&mut self, bits: &mut BitVolume, seed: [usize; 3]) -> Option<u64> {
         let [width, height, depth] = bits.shape();

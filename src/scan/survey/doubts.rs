@@ -29,12 +29,13 @@ const LEAST_PEAK: f64 = 0.01;
 const FAINTEST_WALL: f32 = 0.15;
 
 /// Walls are too thin once half of their crests stay below this share of the contrast. With a blur
-/// of 0.7 voxel, that is walls of 1.2. Higher, sound scans of thin walls are doubted.
+/// of 0.7 voxel, that is walls of 1.2 voxels. Higher, sound scans of thin walls are doubted.
 const LEAST_CREST: f32 = 0.6;
 
-/// They are also too thin once the mean thickness, twice the volume over the area, is below this many
-/// voxels. Then not even the junctions reach the material's level, and the crests look high.
-const LEAST_THICKNESS: f32 = 1.6;
+/// They are also too thin once their junctions are shallower than this, as those of walls of 1.3 voxels
+/// are, and most crests stay below those. Then nothing shows the material's level. Higher, walls of 2
+/// voxels are doubted; lower, walls of 1 pass, and come out twice too thick.
+const LEAST_DEPTH: f32 = 0.69;
 
 /// The levels of three phases, if the plateaus have three peaks, or two with much beyond them.
 pub(super) fn three_levels(bricks: &Bricks, phases: &Phases) -> Option<[f64; 3]> {
@@ -103,32 +104,25 @@ pub(super) fn thin_walls(bricks: &Bricks, phases: &Phases, inverted: bool) -> Op
     let height = |value: f32| (value - pore) / if inverted { -contrast } else { contrast };
     let faintest = FAINTEST_WALL.max(4.0 * phases.noise / contrast);
     let found = parallel::map(bricks.all.iter().zip(&phases.blurred), |(brick, blurred)| {
-        let (mut crests, mut inside, mut faces) = (Vec::new(), 0.0, 0.0);
+        let mut crests = Vec::new();
         for (stride, len) in brick.axes() {
-            for at in (0..blurred.len())
+            let inner = (0..blurred.len())
                 .step_by(bricks.stride())
-                .filter(|at| (1..len - 1).contains(&(at / stride % len)))
-            {
+                .filter(|at| (1..len - 1).contains(&(at / stride % len)));
+            for at in inner {
                 let [before, own, after] =
                     [at - stride, at, at + stride].map(|at| height(blurred[at]));
                 if own > before && own >= after && own > faintest {
                     crests.push(height(brick.values[at]));
                 }
-                let [is_in, is_next_in] =
-                    [at, at + stride].map(|at| height(brick.values[at]) > 0.5);
-                inside += f32::from(is_in);
-                faces += f32::from(is_in != is_next_in);
             }
         }
-        (crests, inside, faces)
+        crests
     });
-    let crest = median(found.iter().flat_map(|brick| brick.0.iter().copied()))?;
-    // Each voxel was counted three times, and a unit of area has one and a half faces on average.
-    let thickness = found.iter().map(|brick| brick.1).sum::<f32>()
-        / found.iter().map(|brick| brick.2).sum::<f32>();
-    tracing::debug!(crest, thickness, noise = phases.noise / contrast, "walls surveyed");
-    let is_noise = phases.noise > contrast / 6.0;
-    (crest < LEAST_CREST || thickness < LEAST_THICKNESS && !is_noise).then(|| {
+    let (crest, depth) =
+        (median(found.into_iter().flatten())?, phases.depth(usize::from(!inverted)));
+    tracing::debug!(crest, depth, "walls surveyed");
+    (crest < LEAST_CREST || crest < 1.0 && depth < LEAST_DEPTH).then(|| {
         "the walls are too thin for the resolution: they stay well below the material's grey level, so \
          they come out perforated or too thick; scan with smaller voxels, or set --threshold nearer to \
          the pores' level to keep them closed".into()

@@ -17,7 +17,7 @@ const LEAST_DRIFT: f64 = 0.03;
 
 /// A trend must explain this share of the variance between bricks. Lower, streaks and a graded
 /// structure pass for a drift; higher, cupping in a thin-walled foam is missed.
-const LEAST_EXPLAINED: f64 = 0.6;
+const LEAST_EXPLAINED: f64 = 0.75;
 
 /// The fewest bricks from which ten coefficients are believed.
 const FEWEST_BRICKS: usize = 3 * TERMS;
@@ -59,6 +59,7 @@ impl Trend {
         let fitted: Vec<f64> = kept.iter().map(|&(at, _)| drift.at(at, shape)).collect();
         let explained =
             variance(fitted.iter().copied()) / variance(kept.iter().map(|level| level.1));
+        tracing::debug!(explained, bricks = kept.len(), "trend surveyed");
         let range =
             [f64::min, f64::max].map(|pick| fitted.iter().copied().reduce(pick).unwrap_or(typical));
         Some(Self {

@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | 1. Keep bricks spread over the volume | [`sampler`] | at most 512 bricks of 16³ values are held |
 //! | 2. Take out padding | [`padding`] | the bricks hold only voxels that are measured |
-//! | 3. Find an edge, and the level on each side | [`phases`], [`rare`] | two levels are known, or that there is one phase |
+//! | 3. Find an edge, and the level on each side | [`phases`], [`rare`], [`thin`] | two levels are known, or that there is one phase |
 //! | 4. Look for a third phase | [`doubts`] | with one, the levels are the darker two |
 //! | 5. Fit a drift | [`flatten`] | the levels hold all over the volume |
 //! | 6. Measure the noise | [`denoise`] | the blur is the least that leaves the surface smooth |
@@ -22,6 +22,7 @@ mod sampler;
 mod statistics;
 #[cfg(test)]
 mod tests;
+mod thin;
 
 pub(super) use sampler::Sampler;
 pub(crate) use statistics::Bins;
@@ -146,14 +147,16 @@ impl Survey {
                 three = doubts::three_levels(bricks, &phases);
             }
         }
-        self.levels = Some(phases.levels.map(f64::from));
-        self.noise = Some(f64::from(phases.noise / phases.contrast()));
         if let Some(levels) = three.filter(|_| is_automatic && !is_labelled) {
             self.levels = Some([levels[0], levels[1]]);
-            self.warnings.push(doubts::third_phase(levels));
-        } else if !is_labelled && !self.is_binary {
+            return self.warnings.push(doubts::third_phase(levels));
+        }
+        if !is_labelled && !self.is_binary {
+            thin::restore_level(bricks, &mut phases);
             self.warnings.extend(doubts::thin_walls(bricks, &phases, self.applied.invert));
         }
+        self.levels = Some(phases.levels.map(f64::from));
+        self.noise = Some(f64::from(phases.noise / phases.contrast()));
         if may_filter && self.applied.smooth == 0.0 {
             self.notes.extend(denoise::denoise(bricks, &phases, &mut self.applied));
         }

@@ -97,6 +97,11 @@ impl Phases {
         self.levels[1] - self.levels[0]
     }
 
+    /// How deep the cores that gave a phase's level typically are.
+    pub(super) fn depth(&self, phase: usize) -> f32 {
+        self.cores[phase][self.deepest[phase] / 2].depth
+    }
+
     pub(super) fn voxels(&self) -> [usize; 2] {
         self.cores.each_ref().map(|cores| cores.iter().map(|core| core.voxels).sum())
     }

@@ -104,6 +104,18 @@ impl Histogram {
         (matches!(self.min, Number::Integer(_)) && self.exponent == 0).then(|| parts.sum())
     }
 
+    /// Whether the bins are fine enough to show that every value is a whole number.
+    pub(super) fn shows_whole_numbers(&self) -> bool {
+        let mut filled = (0..).zip(&self.counts).filter(|(_, count)| **count > 0);
+        match self.min {
+            Number::Integer(_) => self.exponent == 0,
+            Number::Real(_) => {
+                self.exponent < -3
+                    && filled.all(|(index, _)| self.upper_edge(index).to_f64().fract() == 0.0)
+            }
+        }
+    }
+
     pub(super) fn filled_bins(&self) -> usize {
         self.counts.iter().filter(|&&count| count > 0).count()
     }

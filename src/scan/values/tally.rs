@@ -168,7 +168,8 @@ impl GreyTally {
         let histogram = self.finite.as_ref().filter(|_| self.many)?;
         let whole = |value: Number| value == Number::Integer(value.floor());
         let values = histogram.filled_bins();
-        let patchy = values <= 12 || histogram.between_ends() >= 3 * self.changes;
+        let patchy = values <= 12 && histogram.shows_whole_numbers()
+            || histogram.between_ends() >= 3 * self.changes;
         (whole(histogram.min) && whole(histogram.max) && patchy).then_some(values)
     }
 }

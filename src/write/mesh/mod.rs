@@ -34,6 +34,28 @@ impl crate::named::Named for MeshFormat {
     }
 }
 
+/// What the faces of a mesh file are. STL always has triangles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MeshFaces {
+    /// Triangles throughout.
+    #[default]
+    Triangles,
+    /// One planar polygon for each flat region, and triangles where the surface is curved.
+    Polygons,
+}
+
+impl crate::named::Named for MeshFaces {
+    const VALUES: &[Self] = &[Self::Triangles, Self::Polygons];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Triangles => "triangles",
+            Self::Polygons => "polygons",
+        }
+    }
+}
+
 impl MeshFormat {
     /// Every format.
     pub const ALL: &'static [Self] = &[Self::Ply, Self::Obj, Self::Stl, Self::Vtp];
@@ -52,6 +74,7 @@ impl MeshFormat {
     pub(crate) fn write(
         self,
         mesh: &Mesh,
+        _faces: MeshFaces,
         regions: &[RegionRow],
         out: &mut impl Write,
     ) -> io::Result<()> {

@@ -11,7 +11,7 @@ fn wall(origin: f64) -> Mesh {
 
 fn written(format: MeshFormat, mesh: &Mesh, regions: &[RegionRow]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    format.write(mesh, regions, &mut bytes).unwrap();
+    format.write(mesh, super::MeshFaces::Triangles, regions, &mut bytes).unwrap();
     bytes
 }
 
@@ -82,7 +82,9 @@ fn a_far_origin_gets_doubles_and_no_stl() {
     assert!(header.contains("property double x"));
     let points = numbers(&body[..24 * mesh.vertex_count()], f64::from_le_bytes);
     assert!(mesh.vertices().flatten().eq(points));
-    let error = MeshFormat::Stl.write(&mesh, &[], &mut Vec::new()).unwrap_err();
+    let error = MeshFormat::Stl
+        .write(&mesh, super::MeshFaces::Triangles, &[], &mut Vec::new())
+        .unwrap_err();
     assert!(error.to_string().contains("PLY, OBJ and VTP can"));
 }
 
