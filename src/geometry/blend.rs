@@ -1,13 +1,16 @@
 //! Blends the quadrics of overlapping discs into one candidate plane for each point.
 
 use super::discs::{DiscMember, Discs};
-use super::quadric::{LocalQuadric, Observation};
-use super::sheet::{LocalPlane, Sheet, Vector};
+use super::quadric::LocalQuadric;
+use super::sheet::{LocalPlane, Observation, Sheet, Vector, median};
 use crate::lattice::vector::{add, dot, scale, sub};
 
 /// In squared voxels. Quadrics that fit better than this count alike. With less, a clean scan's
 /// normals jump from one lucky quadric to the next; with more, its fillets are blurred.
-const EXACT_FIT: f32 = 0.0003;
+const EXACT_FIT: f32 = 0.0002;
+/// So do those within this many times the median misfit. With less, chance picks among quadrics that
+/// are equally good; with more, those that reach over an edge keep their say.
+const USUAL_MISFITS: f32 = 2.5;
 /// A disc with fewer points fits anything, so its misfit says nothing.
 const LEAST_POINTS: usize = 9;
 /// The misfit that such a disc is given, in squared voxels: more than the steps of a binary image.
@@ -29,6 +32,7 @@ pub(super) struct Blend {
     pub candidates: Vec<Option<LocalPlane>>,
     /// Each disc's say in the blend, which is zero if its quadric was refused.
     trust: Vec<f32>,
+    quadrics: Vec<LocalQuadric>,
     observations: Vec<Observation>,
     sums: Vec<QuadricSum>,
     /// Each point's present residual, its candidate's, and a weight; then their weighted sums.
@@ -46,19 +50,21 @@ impl Blend {
         admits: impl Fn(&[DiscMember], &LocalQuadric) -> bool,
     ) {
         self.observations.clear();
-        self.observations.extend(sheet.points.iter().map(|point| Observation {
-            weight: sheet.weight(point),
-            height: -point.estimate.offset,
-        }));
+        self.observations.extend(sheet.points.iter().map(|point| sheet.observation(point)));
         self.sums.clear();
         self.sums.resize(sheet.points.len(), QuadricSum::default());
+        let fit = |disc| LocalQuadric::fit(disc, &discs.nodes, &self.observations, radius);
+        self.quadrics.clear();
+        self.quadrics.extend(discs.iter().map(fit));
         self.trust.clear();
-        for disc in discs.iter() {
-            let quadric = LocalQuadric::fit(disc, &discs.nodes, &self.observations, radius);
+        self.trust.extend(self.quadrics.iter().map(|quadric| quadric.misfit));
+        let usual_misfit = EXACT_FIT + USUAL_MISFITS * median(&mut self.trust);
+        self.trust.clear();
+        for (disc, quadric) in discs.iter().zip(&self.quadrics) {
             let misfit = quadric.misfit + UNKNOWN_MISFIT * f32::from(disc.len() < LEAST_POINTS);
             // A disc that reaches over an edge fits badly, and yields to those on either side.
-            let fit = EXACT_FIT / (EXACT_FIT + misfit);
-            let trust = if admits(disc, &quadric) { fit * fit } else { 0.0 };
+            let fit = usual_misfit / (usual_misfit + misfit);
+            let trust = if admits(disc, quadric) { fit * fit * fit } else { 0.0 };
             self.trust.push(trust);
             for &DiscMember { point, closeness } in disc {
                 let (value, gradient) = quadric.at(discs.nodes[point as usize].position);

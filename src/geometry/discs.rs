@@ -9,14 +9,14 @@ use std::ops::Range;
 const SPACING: f32 = 0.5;
 
 /// A point of a disc.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct DiscMember {
     pub point: u32,
     /// `1 − (distance / radius)²`.
     pub closeness: f32,
 }
 
-/// What the search reads of a point, in one cache line.
+/// What the search reads of a point, kept together.
 #[derive(Clone, Copy)]
 pub(super) struct DiscNode {
     pub position: Vector,
@@ -37,7 +37,6 @@ pub(super) struct Discs {
     members: Vec<DiscMember>,
     ranges: Vec<Range<usize>>,
     queue: Vec<u32>,
-    found: Vec<DiscMember>,
 }
 
 impl Discs {
@@ -65,7 +64,6 @@ impl Discs {
         self.ranges.clear();
         // The search writes one entry ahead, whether or not it keeps it.
         self.queue.resize(self.nodes.len() + 1, 0);
-        self.found.resize(self.nodes.len() + 1, DiscMember::default());
         for centre in 0..self.nodes.len() {
             if self.nodes[centre].cover < 1.0 - SPACING * SPACING {
                 self.grow(centre, radius, least_cosine);
@@ -73,35 +71,32 @@ impl Discs {
         }
     }
 
-    /// A breadth-first search. It counts with booleans, because branches here cannot be predicted.
+    /// A breadth-first search.
     fn grow(&mut self, centre: usize, radius: f32, least_cosine: f32) {
-        let (nodes, queue, found) = (&mut self.nodes[..], &mut self.queue[..], &mut self.found[..]);
+        let (nodes, queue) = (&mut self.nodes[..], &mut self.queue[..]);
         let (visit, per_area) = (self.ranges.len() as u32 + 1, 1.0 / (radius * radius));
         let DiscNode { position: middle, guide, .. } = nodes[centre];
         (nodes[centre].visit, queue[0]) = (visit, centre as u32);
-        let (mut head, mut tail, mut count) = (0, 1, 0);
+        let (start, mut head, mut tail) = (self.members.len(), 0, 1);
         while head < tail {
             let point = queue[head];
+            head += 1;
             let node = &mut nodes[point as usize];
             let way = sub(node.position, middle);
             let closeness = 1.0 - dot(way, way) * per_area;
-            let is_member =
-                (closeness > 0.0) & (dot(node.guide, guide) >= least_cosine) | (head == 0);
-            let covers = is_member & (closeness > node.cover);
-            node.cover = std::hint::select_unpredictable(covers, closeness, node.cover);
-            found[count] = DiscMember { point, closeness };
-            count += usize::from(is_member);
-            for next in node.links {
-                let seen = &mut nodes[next as usize].visit;
-                queue[tail] = next;
-                tail += usize::from(is_member & (*seen != visit));
-                *seen = std::hint::select_unpredictable(is_member, visit, *seen);
+            if (closeness <= 0.0 || dot(node.guide, guide) < least_cosine) && head > 1 {
+                continue;
             }
-            head += 1;
+            node.cover = if closeness > node.cover { closeness } else { node.cover };
+            self.members.push(DiscMember { point, closeness });
+            for next in node.links {
+                // Written first and counted after, because a branch here cannot be predicted.
+                queue[tail] = next;
+                let seen = std::mem::replace(&mut nodes[next as usize].visit, visit);
+                tail += usize::from(seen != visit);
+            }
         }
-        let start = self.members.len();
-        self.members.extend_from_slice(&found[..count]);
-        self.ranges.push(start..start + count);
+        self.ranges.push(start..self.members.len());
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &[DiscMember]> {

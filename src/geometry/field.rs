@@ -18,7 +18,7 @@ use half::f16;
 
 /// A surfel of a flat face keeps its plane unless the fits' normal differs by more than this many times
 /// the root of their doubt. With less, planes lose their edges; with more, fillets lose their feet.
-const PLANE_DOUBTS: f32 = 2.5;
+const PLANE_DOUBTS: f32 = 4.0;
 
 /// One surfel's estimate in index space. All zeros stand for the plane of its flat region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
@@ -77,6 +77,14 @@ impl NormalField {
     pub(crate) fn given(normals: &[[f32; 3]]) -> Self {
         let estimate = |&normal| PackedEstimate::new(normal, 0.0, [0.0; 2]);
         Self { estimates: normals.iter().map(estimate).collect(), unit: 1.0 }
+    }
+
+    /// The same, with an offset from the crossing along each normal, and curvatures.
+    #[cfg(test)]
+    #[allow(dead_code)]
+    pub(crate) fn given_at(estimates: &[([f32; 3], f32, [f32; 2])]) -> Self {
+        let pack = |&(normal, offset, curvatures)| PackedEstimate::new(normal, offset, curvatures);
+        Self { estimates: estimates.iter().map(pack).collect(), unit: 1.0 }
     }
 
     pub(crate) fn estimate(

@@ -7,29 +7,34 @@
 
 use super::blend::Blend;
 use super::discs::Discs;
-use super::sheet::{LocalPlane, Sheet};
+use super::sheet::{LocalPlane, Sheet, median};
 use crate::lattice::vector::{add, dot, scale, sub, unit};
 
 /// The first radius in voxels: the least at which a disc holds three points for each unknown.
 const FIRST_RADIUS: f32 = 2.1;
 /// The same for midpoints. Smaller discs would follow the steps of the voxels.
-const FIRST_BINARY_RADIUS: f32 = 2.9;
+const FIRST_BINARY_RADIUS: f32 = 3.2;
 /// From one radius to the next. Less costs time, and more skips the radius that suits.
 const WIDENING: f32 = 1.45;
 /// In voxels. Wider discs gain little, and would need a wider margin round each tile.
-const LAST_RADIUS: f32 = 14.0;
+const LAST_RADIUS: f32 = 15.0;
 
 /// At a radius of one voxel, the growth that noise explains, as a multiple of the residual. It falls
 /// with the cube of the radius. With less, noise stays; with more, fillets are flattened.
-const NOISE_GROWTH: f32 = 240.0;
-/// A residual above this many times the sheet's median is taken for shape, as in a narrow fillet,
-/// and not for noise. With less, the rougher parts of a noisy surface stay rough.
-const NOISE_SPREAD: f32 = 1.25;
-/// The residual that midpoints are taken to have beside any noise, in voxels. A true surface has
-/// none, but a fit through midpoints has some.
-const STEP_RESIDUAL: f32 = 0.001;
-/// A point that takes less of a candidate needs no wider disc.
-const LEAST_SHARE: f32 = 0.1;
+const NOISE_GROWTH: f32 = 200.0;
+/// The noise at a point is its residual, kept between the sheet's median and this many times that.
+/// With less, the rougher parts of a scan stay rough; with more, narrow fillets pass for noise.
+const NOISE_SPREAD: f32 = 2.0;
+/// In squared voxels. A residual below this is mostly the shape's, and counts for less than noise.
+/// With less, clean scans are blurred; with more, faint noise stays.
+const FAINT_RESIDUAL: f32 = 0.00015;
+/// What rounding and interpolation add to the noise of crossings, in squared voxels. With less,
+/// their ripple shows in the curvature of a clean scan.
+const CROSSING_RESIDUAL: f32 = 0.000005;
+/// The same for midpoints, in voxels. The true surface parts all voxels, but a fit misses a few.
+const STEP_RESIDUAL: f32 = 0.0016;
+/// A point that takes less of a candidate needs no wider disc. Less costs time, and more leaves noise.
+const LEAST_SHARE: f32 = 0.35;
 /// A disc stops where the normals have turned further than this from its centre's, so that it
 /// does not go round the rim of a thin plate.
 const COS_FOLD: f32 = -0.1;
@@ -72,14 +77,17 @@ impl ScaleSelector {
         if sheet.is_binary {
             self.sharpen_creases(sheet);
         }
-        let floor = if sheet.is_binary { STEP_RESIDUAL } else { f32::MIN_POSITIVE };
+        let floor = if sheet.is_binary { STEP_RESIDUAL } else { CROSSING_RESIDUAL };
         while radius * WIDENING <= LAST_RADIUS && self.widening.contains(&true) {
             radius *= WIDENING;
             self.fit(sheet, radius);
             let explained = NOISE_GROWTH / (radius * radius * radius);
             self.blend.average_residuals(sheet, &self.discs);
-            let most_noise = NOISE_SPREAD * self.median_residual();
-            self.judge(|old| explained * (old.min(most_noise) + floor));
+            let median = self.median_residual();
+            self.judge(|old| {
+                let noise = old.min(NOISE_SPREAD * median).max(median);
+                explained * (noise * noise / (noise + FAINT_RESIDUAL) + floor)
+            });
             for (share, widening) in self.shares.iter_mut().zip(&mut self.widening) {
                 *share *= f32::from(*widening);
                 *widening = *share > LEAST_SHARE;
@@ -101,10 +109,7 @@ impl ScaleSelector {
         sample.extend(
             residuals.filter_map(|(found, &widening)| Some(found.filter(|_| widening)?[0])),
         );
-        match sample.len() {
-            0 => 0.0,
-            count => *sample.select_nth_unstable_by(count / 2, f32::total_cmp).1,
-        }
+        median(sample)
     }
 
     /// Sets the shares. One half goes with a growth of the residual by what `allowed` makes of it.
@@ -128,7 +133,8 @@ impl ScaleSelector {
             point.estimate = LocalPlane {
                 normal: unit(normal).unwrap_or(new.normal),
                 offset: mix(old.offset, new.offset),
-                residual: mix(old.residual, new.residual),
+                // The next radius is judged on its own growth, not on what this one left over.
+                residual: if share > LEAST_SHARE { new.residual } else { old.residual },
                 doubt: mix(old.doubt, new.doubt),
             };
         }

@@ -65,14 +65,36 @@ impl Sheet {
         if self.is_binary { (offset.abs() - slack).max(0.0) } else { offset * offset }
     }
 
-    /// The weight of a crossing in a fit. A midpoint is off by up to half its step along the normal,
-    /// so surfels that graze the surface say the most.
+    /// What a fit is told of a crossing.
     #[inline(always)]
-    pub(super) fn weight(&self, point: &SheetPoint) -> f32 {
+    pub(super) fn observation(&self, point: &SheetPoint) -> Observation {
         /// In squared voxels, for the error of the normal. With less, a few surfels decide a fit.
         const LEAST_VARIANCE: f32 = 0.025;
+        let height = -point.estimate.offset;
+        if !self.is_binary {
+            return Observation { weight: 1.0, height };
+        }
+        // A midpoint may be off by its slack, so surfels that graze the surface say the most. And it
+        // has little against a surface that parts its voxels, so it pulls only near either of them.
         let slack = self.slack(point, point.estimate.normal);
-        1.0 / (LEAST_VARIANCE + slack * slack)
+        let pull = (height * height / (slack * slack + f32::EPSILON)).min(1.0);
+        Observation { weight: 1.0 / (LEAST_VARIANCE + slack * slack), height: height * pull }
+    }
+}
+
+/// A crossing as the data of a fit.
+#[derive(Clone, Copy)]
+pub(super) struct Observation {
+    pub weight: f32,
+    /// How far above the present estimate it puts the surface.
+    pub height: f32,
+}
+
+/// The middle value, or zero if there is none. It reorders them.
+pub(super) fn median(values: &mut [f32]) -> f32 {
+    match values.len() {
+        0 => 0.0,
+        count => *values.select_nth_unstable_by(count / 2, f32::total_cmp).1,
     }
 }
 
