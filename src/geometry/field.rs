@@ -31,8 +31,8 @@ pub(super) struct PackedEstimate {
 }
 
 impl PackedEstimate {
-    /// Steps in one voxel. Offsets end at four voxels, far beyond any fit that is accepted.
-    const OFFSET_STEPS: f32 = 8192.0;
+    /// Steps in one voxel. So a point stays within two voxels of its crossing, even on pure noise.
+    const OFFSET_STEPS: f32 = 16_384.0;
 
     #[inline]
     fn new([x, y, z]: Vector, offset: f32, [k1, k2]: [f32; 2]) -> Self {
