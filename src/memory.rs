@@ -1,4 +1,4 @@
-//! How much memory is left, where the system says (Linux), and giving it back.
+//! How much memory is left, and giving it back.
 
 use crate::error::{Error, Result};
 use std::fs::read_to_string;
@@ -58,21 +58,35 @@ fn available() -> Option<u64> {
     };
     let address_space = under(number_after("/proc/self/limits", "Max address space"), "VmSize:");
     let data = under(number_after("/proc/self/limits", "Max data size"), "VmData:");
-    [system, address_space, data, under(group_limit(), "VmRSS:")].into_iter().flatten().min()
+    let own = kibibytes("/proc/self/status", "VmRSS:").unwrap_or(0);
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let group = left_in_groups(Path::new("/sys/fs/cgroup"), &groups, own);
+    [system, address_space, data, group].into_iter().flatten().min()
 }
 
-/// The limit that a container or a batch system has set, in version 1 or 2 of control groups.
-fn group_limit() -> Option<u64> {
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
-    let limit = |line: &str| {
-        let (root, file, group) = match line.split_once(":memory:") {
-            Some((_, group)) => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
-            None => ("/sys/fs/cgroup", "memory.max", line.strip_prefix("0::")?),
+/// What is left under the limits of a container or a batch system, after all that share them.
+/// `groups` lists this process's control groups, of version 1 or 2, and `own` is what it holds.
+fn left_in_groups(root: &Path, groups: &str, own: u64) -> Option<u64> {
+    let left = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (root, limit, usage, prefix) = match controllers {
+            "" => (root.to_owned(), "memory.max", "memory.current", ""),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join("memory"), "memory.limit_in_bytes", "memory.usage_in_bytes", "total_")
+            }
+            _ => return None,
         };
-        let levels = Path::new(group.trim_start_matches('/')).ancestors();
-        levels.filter_map(|level| number_after(Path::new(root).join(level).join(file), "")).min()
+        let left_at = |level: &Path| {
+            let number = |file: &str, key: &str| number_after(root.join(level).join(file), key);
+            // Usage counts cached files, such as the scan itself, which the kernel gives up on demand.
+            let cached = ["active_file", "inactive_file", "slab_reclaimable"]
+                .map(|key| number("memory.stat", &format!("{prefix}{key} ")).unwrap_or(0));
+            let used = number(usage, "").map_or(own, |all| all.saturating_sub(cached.iter().sum()));
+            Some(number(limit, "")?.saturating_sub(used))
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(left_at).min()
     };
-    groups.lines().filter_map(limit).min()
+    groups.lines().filter_map(left).min()
 }
 
 fn kibibytes(file: &str, key: &str) -> Option<u64> {
@@ -82,4 +96,43 @@ fn kibibytes(file: &str, key: &str) -> Option<u64> {
 fn number_after(file: impl AsRef<Path>, key: &str) -> Option<u64> {
     let text = read_to_string(file).ok()?;
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::left_in_groups;
+
+    fn left(groups: &str, files: &[(&str, &str)]) -> Option<u64> {
+        let root = tempfile::tempdir().unwrap();
+        for (name, content) in files {
+            let path = root.path().join(name);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, content).unwrap();
+        }
+        left_in_groups(root.path(), groups, 50)
+    }
+
+    #[test]
+    fn what_others_in_a_group_hold_is_not_free_but_cached_files_are() {
+        let job = [
+            ("job/memory.max", "1000\n"),
+            ("job/memory.current", "900\n"),
+            ("job/memory.stat", "anon 600\nfile 330\ninactive_file 200\nactive_file 100\n"),
+            ("job/step/memory.max", "800\n"),
+            ("job/step/memory.current", "50\n"),
+        ];
+        assert_eq!(left("0::/job/step\n", &job), Some(400));
+        let first_version = [
+            ("memory/job/memory.limit_in_bytes", "1000\n"),
+            ("memory/job/memory.usage_in_bytes", "900\n"),
+            ("memory/job/memory.stat", "inactive_file 1\ntotal_inactive_file 200\n"),
+        ];
+        assert_eq!(left("5:pids:/\n4:cpu,memory:/job\n0::/\n", &first_version), Some(300));
+    }
+
+    #[test]
+    fn a_group_may_have_no_limit_or_no_account() {
+        assert_eq!(left("0::/", &[("memory.max", "max\n"), ("memory.current", "9\n")]), None);
+        assert_eq!(left("0::/unseen", &[("memory.max", "1000\n")]), Some(950));
+    }
 }

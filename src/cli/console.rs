@@ -7,11 +7,12 @@ use clap::{ArgAction, Args};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
+use std::ffi::c_int;
 use std::io::{self, ErrorKind, Write};
 use std::num::NonZero;
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 const GENERAL: &str = "General";
 
@@ -36,7 +37,8 @@ pub(super) struct Console {
     pub force: bool,
     quiet: bool,
     bar: Option<ProgressBar>,
-    stop: Arc<AtomicBool>,
+    /// The number of the signal that asked the run to stop, or 0.
+    caught: Arc<AtomicUsize>,
 }
 
 impl Console {
@@ -55,7 +57,12 @@ impl Console {
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr());
         let shown = !arguments.quiet && arguments.verbose == 0 && !bar.is_hidden();
         let bar = style.ok().filter(|_| shown).map(|style| bar.with_style(style));
-        Self { force: arguments.force, quiet: arguments.quiet, bar, stop: catch_signals() }
+        Self { force: arguments.force, quiet: arguments.quiet, bar, caught: catch_signals() }
+    }
+
+    /// The signal that asked the run to stop.
+    pub(super) fn signal(&self) -> Option<u8> {
+        Some(self.caught.load(Ordering::Relaxed) as u8).filter(|&signal| signal > 0)
     }
 
     pub(super) fn output_file<'a>(&self, path: &'a Path) -> OutputFile<'a> {
@@ -105,17 +112,41 @@ impl Console {
     }
 }
 
-/// The first signal asks the run to clean up and stop; a second one ends it at once.
-fn catch_signals() -> Arc<AtomicBool> {
-    let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        let _ = flag::register_conditional_default(signal, Arc::clone(&stop));
-        let _ = flag::register(signal, Arc::clone(&stop));
+/// These signals ask the run to clean up and stop, unless it was started to ignore them, as under
+/// `nohup`. Only a second Ctrl-C ends it at once: `timeout` and a closing terminal send theirs twice.
+fn catch_signals() -> Arc<AtomicUsize> {
+    #[cfg(unix)]
+    let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP];
+    #[cfg(not(unix))]
+    let signals = [SIGINT, SIGTERM];
+    let caught = Arc::new(AtomicUsize::new(0));
+    for signal in signals.into_iter().filter(|&signal| !is_ignored(signal)) {
+        if signal == SIGINT {
+            let is_second = Arc::new(AtomicBool::new(false));
+            let _ = flag::register_conditional_default(signal, Arc::clone(&is_second));
+            let _ = flag::register(signal, is_second);
+        }
+        let _ = flag::register_usize(signal, Arc::clone(&caught), signal as usize);
     }
     // Caught, a file size limit becomes a failed write instead of sudden death.
     #[cfg(unix)]
-    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    stop
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::<AtomicBool>::default());
+    caught
+}
+
+#[cfg(unix)]
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros are a valid `sigaction`, and without a new action the call only fills it.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
+#[cfg(not(unix))]
+fn is_ignored(_signal: c_int) -> bool {
+    false
 }
 
 impl Progress for Console {
@@ -132,6 +163,6 @@ impl Progress for Console {
     }
 
     fn interrupted(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
+        self.signal().is_some()
     }
 }

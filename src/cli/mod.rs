@@ -39,6 +39,9 @@ enum Command {
 }
 
 /// Runs the `voxplane` command on `arguments`, the program's name first, and returns its exit status.
+///
+/// After a signal to stop, that is 128 plus the signal's number. The caller should then die by that
+/// signal, since a shell goes on with its loop after a program that merely exits.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
@@ -49,13 +52,16 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     };
     crate::memory::release_large_blocks();
     let console = Console::new(&arguments.general);
-    let Err(error) = run(arguments, &console) else { return 0 };
-    console.clear();
-    let _ = writeln!(std::io::stderr(), "error: {error}");
-    match error {
-        Error::Invalid(_) => 2,
-        Error::Interrupted => 130,
-        _ => 1,
+    let outcome = run(arguments, &console);
+    if let Err(error) = &outcome {
+        console.clear();
+        let _ = writeln!(std::io::stderr(), "error: {error}");
+    }
+    match (console.signal(), outcome) {
+        (Some(signal), _) => 128 + signal,
+        (None, Ok(())) => 0,
+        (None, Err(Error::Invalid(_))) => 2,
+        (None, Err(_)) => 1,
     }
 }
 

@@ -77,7 +77,8 @@ fn quiet_prints_nothing_and_verbose_logs_the_stages() {
 #[cfg(target_os = "linux")]
 mod under_limits {
     use super::*;
-    use std::process::{Command, Stdio};
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, ExitStatus, Stdio};
 
     fn limited(scratch: &Scratch, limit: &str, line: &str) -> (Option<i32>, String) {
         let script = format!("ulimit {limit} && exec \"$0\" {line}");
@@ -109,29 +110,62 @@ mod under_limits {
         assert!(!scratch.path("out").exists());
     }
 
-    #[test]
-    fn a_signal_leaves_the_earlier_run_whole() {
+    /// Sends `signal` to a run of `line` once it has begun, after the shell has done `prelude`.
+    fn signalled(scratch: &Scratch, prelude: &str, line: &str, signal: &str) -> ExitStatus {
+        let script = format!("{prelude} exec \"$0\" {line} -v");
+        let mut shell = Command::new("env");
+        // The test itself may have been started in the background, or under `nohup`.
+        shell.args([
+            "--default-signal=HUP,INT",
+            "sh",
+            "-c",
+            &script,
+            env!("CARGO_BIN_EXE_voxplane"),
+        ]);
+        let piped =
+            shell.current_dir(scratch.path(".")).stdout(Stdio::null()).stderr(Stdio::piped());
+        let mut run = piped.spawn().unwrap();
+        std::io::Read::read_exact(run.stderr.as_mut().unwrap(), &mut [0]).unwrap();
+        let script = format!("kill -{signal} {}", run.id());
+        assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+        run.wait_with_output().unwrap().status
+    }
+
+    fn with_a_slow_scan() -> Scratch {
         let scratch = with_a_ball();
-        scratch.voxplane("generate foam --size 160 --noise 1 -o rough.npy");
-        scratch.voxplane("analyze ball.tif -o out");
-        let (names, before) = (scratch.listing("out"), scratch.contents("out"));
-        for (signal, status) in [("-INT", Some(130)), ("-KILL", None)] {
-            let arguments = ["analyze", "rough.npy", "-o", "out", "--force", "-v"];
-            let mut run = scratch.command(&arguments).stderr(Stdio::piped()).spawn().unwrap();
-            std::io::Read::read_exact(run.stderr.as_mut().unwrap(), &mut [0]).unwrap();
-            let script = format!("kill {signal} {}", run.id());
-            assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
-            assert_eq!(run.wait_with_output().unwrap().status.code(), status);
-            assert!(
-                before.iter().all(|(name, bytes)| scratch.read(&format!("out/{name}")) == *bytes)
-            );
-            assert_eq!(scratch.listing("out") == names, status.is_some());
+        scratch.voxplane("generate foam --size 100 --noise 0.3 -o rough.npy");
+        scratch
+    }
+
+    #[test]
+    fn a_run_dies_by_its_signal_and_leaves_the_earlier_one_whole() {
+        let scratch = with_a_slow_scan();
+        for (command, target) in [("analyze", "out"), ("normals", "out/normals.ply")] {
+            let finish = || scratch.voxplane(&format!("{command} ball.tif -o {target} --force"));
+            finish();
+            let (names, before) = (scratch.listing("out"), scratch.contents("out"));
+            for (signal, number) in [("HUP", 1), ("INT", 2), ("TERM", 15), ("KILL", 9)] {
+                let line = format!("{command} rough.npy -o {target} --force");
+                assert_eq!(signalled(&scratch, "", &line, signal).signal(), Some(number));
+                assert!(
+                    before
+                        .iter()
+                        .all(|(name, bytes)| scratch.read(&format!("out/{name}")) == *bytes)
+                );
+                assert_eq!(scratch.listing("out") == names, signal != "KILL", "{command} {signal}");
+            }
+            finish();
+            assert_eq!(scratch.listing("out"), names, "what a killed run left goes with the next");
         }
-        scratch.voxplane("analyze ball.tif -o out --force");
-        assert_eq!(
-            scratch.listing("out"),
-            names,
-            "the killed run's hidden folder goes with the next run"
-        );
+    }
+
+    #[test]
+    fn ignored_signals_stay_ignored() {
+        let scratch = with_a_slow_scan();
+        for signal in ["INT", "HUP"] {
+            let (prelude, line) =
+                (format!("trap '' {signal};"), "normals rough.npy --raw -o n.npy --force");
+            assert!(signalled(&scratch, &prelude, line, signal).success());
+        }
     }
 }

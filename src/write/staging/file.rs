@@ -1,14 +1,19 @@
 //! A file that gets its name only once it is whole.
 
+use super::durable::{self, Created, PREFIX, SUFFIX};
 use crate::error::{Error, Result};
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::fs::{self, File};
+use std::hash::BuildHasher;
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
-/// Output in a hidden file beside its target. Dropping it leaves nothing behind.
+/// Output in a hidden folder beside its target. Dropping it leaves nothing behind.
 pub(crate) struct PendingFile {
     file: NamedTempFile,
+    /// Named after the target, so that a rerun finds what a killed run left without listing the
+    /// target's folder, and never touches the work of a run with another target.
+    stage: Created,
     target: PathBuf,
     replace: bool,
 }
@@ -19,12 +24,17 @@ impl PendingFile {
         check_free(target, replace)?;
         let folder =
             target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let file = tempfile::Builder::new()
-            .prefix(".voxplane-")
-            .suffix(".partial")
-            .make_in(folder, |path| File::create_new(path))
-            .map_err(|source| Error::io(target, source))?;
-        Ok(Self { file, target: target.to_owned(), replace })
+        let key = rustc_hash::FxBuildHasher.hash_one(target.file_name());
+        let stage = Created { path: folder.join(format!("{PREFIX}{key:016x}{SUFFIX}")), levels: 1 };
+        for left in fs::read_dir(&stage.path).into_iter().flatten().flatten() {
+            durable::if_abandoned(&left.path(), || fs::remove_file(left.path()));
+        }
+        let create = || match fs::create_dir(&stage.path) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
+            _ => tempfile::Builder::new().make_in(&stage.path, durable::create_locked),
+        };
+        let file = durable::retried(create).map_err(|source| Error::io(target, source))?;
+        Ok(Self { file, stage, target: target.to_owned(), replace })
     }
 
     /// Appends what `content` writes.
@@ -43,9 +53,17 @@ impl PendingFile {
 
     /// Gives the file its name.
     pub(crate) fn finish(self) -> Result<()> {
-        let Self { file, target, replace } = self;
+        let Self { file, stage, target, replace } = self;
+        let failed = |source| Error::io(&target, source);
+        if let Err(source) = durable::sync(file.as_file()) {
+            // The file must go before its folder can.
+            drop(file);
+            return Err(failed(source));
+        }
         let named = if replace { file.persist(&target) } else { file.persist_noclobber(&target) };
-        named.map(drop).map_err(|failure| Error::io(&target, failure.error))
+        named.map_err(|failure| failed(failure.error))?;
+        stage.path.parent().inspect(|folder| durable::sync_names(folder));
+        Ok(())
     }
 }
 

@@ -1,13 +1,12 @@
 //! A set of files that replaces an earlier set only once all of it is whole.
 
+use super::durable::{self, Created, PREFIX, SUFFIX};
 use crate::error::{Error, Result};
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use tempfile::TempDir;
 
-const PREFIX: &str = ".voxplane-";
-const SUFFIX: &str = ".partial";
 const LOCK: &str = "lock";
 
 /// Output in a hidden folder inside its target. Dropping it leaves the target as it was.
@@ -19,21 +18,8 @@ pub(crate) struct PendingFolder {
     /// Files of an earlier run, which go so that two runs never mix.
     earlier: Vec<String>,
     replace: bool,
+    /// With the levels of it that were made for this run.
     target: Created,
-}
-
-/// A folder, and how many levels of it were made for this run and go again if they stay empty.
-struct Created {
-    path: PathBuf,
-    levels: usize,
-}
-
-impl Drop for Created {
-    fn drop(&mut self) {
-        for folder in self.path.ancestors().take(self.levels) {
-            let _ = fs::remove_dir(folder);
-        }
-    }
 }
 
 impl PendingFolder {
@@ -57,12 +43,11 @@ impl PendingFolder {
             remove_abandoned(target)?;
             let stage =
                 tempfile::Builder::new().prefix(PREFIX).suffix(SUFFIX).tempdir_in(target)?;
-            let lock = File::create(stage.path().join(LOCK))?;
-            // Some network file systems have no locks; there nothing is ever taken for abandoned.
-            let _ = lock.try_lock();
+            let lock = durable::create_locked(&stage.path().join(LOCK))?;
             Ok((stage, lock))
         };
-        let (stage, _lock) = prepare().map_err(|source| Error::io(target, source))?;
+        let (stage, _lock) =
+            durable::retried(prepare).map_err(|source| Error::io(target, source))?;
         Ok(Self { _lock, stage, names, earlier, replace, target: created })
     }
 
@@ -77,7 +62,7 @@ impl PendingFolder {
         content: impl FnOnce(&File) -> io::Result<()>,
     ) -> Result<()> {
         File::create(self.stage.path().join(name))
-            .and_then(|file| content(&file))
+            .and_then(|file| content(&file).and_then(|()| durable::sync(&file)))
             .map_err(|source| crate::write::pieces::failure(&self.target.path.join(name), source))
     }
 
@@ -111,6 +96,7 @@ impl PendingFolder {
                 return Err(Error::io(target, source));
             }
         }
+        durable::sync_names(target);
         Ok(())
     }
 }
@@ -120,9 +106,8 @@ fn remove_abandoned(target: &Path) -> io::Result<()> {
     for entry in fs::read_dir(target)?.flatten() {
         let name = entry.file_name();
         let is_stage = name.to_str().is_some_and(|n| n.starts_with(PREFIX) && n.ends_with(SUFFIX));
-        if is_stage && File::open(entry.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok())
-        {
-            let _ = fs::remove_dir_all(entry.path());
+        if is_stage {
+            durable::if_abandoned(&entry.path().join(LOCK), || fs::remove_dir_all(entry.path()));
         }
     }
     Ok(())

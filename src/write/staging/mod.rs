@@ -1,5 +1,6 @@
 //! Keeps half-written output out of sight: files get their names only once they are whole.
 
+mod durable;
 mod file;
 mod folder;
 
