@@ -67,7 +67,7 @@ fn as_json(scan: &Scan) -> serde_json::Value {
 }
 
 fn as_table(scan: &Scan) -> String {
-    let Frame { origin, spacing, axes, unit } = &scan.frame;
+    let Frame { origin, spacing, axes, unit, .. } = &scan.frame;
     let list = |numbers: &[f64; 3], gap| numbers.map(rounded).join(gap);
     let [x, y, z] = scan.bits.shape();
     let unit = match unit {

@@ -13,16 +13,38 @@ pub(crate) struct Frame {
     pub axes: [[f64; 3]; 3],
     /// `None` without calibration.
     pub unit: Option<String>,
+    /// Whether x, y and z point right, anterior and superior, as in NIfTI.
+    #[cfg_attr(feature = "python", serde(default))]
+    pub is_ras: bool,
 }
 
 impl Default for Frame {
     fn default() -> Self {
         let axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        Self { origin: [0.0; 3], spacing: [1.0; 3], axes, unit: None }
+        Self { origin: [0.0; 3], spacing: [1.0; 3], axes, unit: None, is_ras: false }
     }
 }
 
+/// How far apart, in voxels, neighbouring 32-bit coordinates may be at the origin of an export.
+/// More shows as steps in a surface. Under 1/256 would ask more than the far side of the largest
+/// volume has anyway.
+const COARSEST_ROUNDING: f64 = 1.0 / 128.0;
+
 impl Frame {
+    /// Whether the volume lies too far from 0 for 32-bit coordinates.
+    pub(crate) fn needs_doubles(&self) -> bool {
+        let steps = self.steps();
+        (0..3).any(|along| {
+            let step = steps.iter().map(|step| step[along].abs()).fold(0.0, f64::max);
+            self.origin[along].abs() * f64::from(f32::EPSILON) > COARSEST_ROUNDING * step
+        })
+    }
+
+    /// The comment without which 3D Slicer would take a mesh to be in LPS, and turn it about z.
+    pub(crate) fn slicer_tag(&self) -> Option<&'static str> {
+        self.is_ras.then_some("SPACE=RAS")
+    }
+
     /// The physical step of one voxel along each index axis.
     #[inline]
     pub(crate) fn steps(&self) -> [[f64; 3]; 3] {

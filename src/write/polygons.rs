@@ -19,16 +19,19 @@ pub(crate) fn write_polygons(file: &File, polygons: &Polygons, frame: &Frame) ->
             "too many vertices for PLY; leave `polygons` out of --outputs",
         ));
     }
+    let is_double = frame.needs_doubles();
+    let (real, vertex_size) = if is_double { ("double", 24) } else { ("float", 12) };
+    let comment = frame.slicer_tag().map(|tag| format!("comment {tag}\n")).unwrap_or_default();
     let header = format!(
-        "ply\nformat binary_little_endian 1.0\nelement vertex {vertices}\n\
-         property float x\nproperty float y\nproperty float z\n\
+        "ply\nformat binary_little_endian 1.0\n{comment}element vertex {vertices}\n\
+         property {real} x\nproperty {real} y\nproperty {real} z\n\
          element face {faces}\nproperty list uchar int vertex_indices\nend_header\n"
     );
     let file = Placed::new(file);
     file.put(0, header.as_bytes())?;
     let (to_world, mirrored) = (IndexToWorld::new(frame), frame.is_mirrored());
     let vertex_start = header.len() as u64;
-    let face_start = vertex_start + 12 * vertices;
+    let face_start = vertex_start + vertex_size * vertices;
     let placed = pieces.iter().zip(sizes).scan((0, 0), |next, (piece, size)| {
         Some((piece, std::mem::replace(next, (next.0 + size, next.1 + piece.len() as u64))))
     });
@@ -41,9 +44,14 @@ pub(crate) fn write_polygons(file: &File, polygons: &Polygons, frame: &Frame) ->
             let mut next = first_vertex as u32;
             for polygon in *piece {
                 for vertex in polygon.vertices() {
-                    points.extend_from_slice(
-                        to_world.point(vertex).map(|c| (c as f32).to_le_bytes()).as_flattened(),
-                    );
+                    let point = to_world.point(vertex);
+                    if is_double {
+                        points.extend_from_slice(point.map(f64::to_le_bytes).as_flattened());
+                    } else {
+                        points.extend_from_slice(
+                            point.map(|c| (c as f32).to_le_bytes()).as_flattened(),
+                        );
+                    }
                 }
                 let count = polygon.vertex_count() as u32;
                 lists.push(count as u8);
@@ -54,7 +62,7 @@ pub(crate) fn write_polygons(file: &File, polygons: &Polygons, frame: &Frame) ->
                 }
                 next += count;
             }
-            file.put(vertex_start + 12 * first_vertex, points)?;
+            file.put(vertex_start + vertex_size * first_vertex, points)?;
             file.put(face_start + first_face + 4 * first_vertex, lists)
         },
     )

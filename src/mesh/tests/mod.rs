@@ -162,7 +162,8 @@ fn overlapping_balls_keep_within_the_tolerance() {
 #[test]
 fn a_mirrored_frame_still_winds_outwards() {
     let axes = [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [0.0, 0.0, 1.0]];
-    let frame = Frame { origin: [5.0, -7.0, 1.0], spacing: [0.5, 2.0, 3.0], axes, unit: None };
+    let frame =
+        Frame { origin: [5.0, -7.0, 1.0], spacing: [0.5, 2.0, 3.0], axes, ..Frame::default() };
     let mesh = LabelledSolid::cube(30, 14.0, 1, 0.0).mesh_in(&frame, 3.0);
     assert!((volume(&mesh) / (3.0 * 14f64.powi(3)) - 1.0).abs() < 1e-4);
 }

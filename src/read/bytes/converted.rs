@@ -3,10 +3,12 @@
 use crate::error::Result;
 use crate::scan::{Buffer, Dtype, Grain, Input, Sample, Source, VoxelBox, with_sample};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::read) enum Conversion {
     /// From the bits of an `f16` to `f32`.
     Half,
+    /// From a `u16` that is 32768 too high to `i16`.
+    Signed,
     /// To `slope · value + intercept`, as `f64`.
     Scale { slope: f64, intercept: f64 },
 }
@@ -16,6 +18,14 @@ impl Conversion {
         if matches!(self, Self::Half) {
             input.dtype = Dtype::F32;
         }
+        let scale = match self {
+            Self::Half => None,
+            Self::Signed => Some((1.0, -32768.0)),
+            Self::Scale { slope, intercept } => Some((slope as f32, intercept as f32)),
+        };
+        input.notes.extend(scale.map(|(slope, intercept)| {
+            format!("values are {slope} × stored + {intercept}, as the header says")
+        }));
         Input { source: Box::new(Converted { stored: input.source, conversion: self }), ..input }
     }
 }
@@ -33,6 +43,7 @@ impl Source for Converted {
     fn dtype(&self) -> Dtype {
         match self.conversion {
             Conversion::Half => Dtype::F32,
+            Conversion::Signed => Dtype::I16,
             Conversion::Scale { .. } => Dtype::F64,
         }
     }
@@ -47,6 +58,7 @@ impl Source for Converted {
         self.stored.read(region, stored)?;
         match self.conversion {
             Conversion::Half => map(stored, out, |bits| half::f16::from_bits(bits).to_f32()),
+            Conversion::Signed => map(stored, out, |value: u16| (value ^ 0x8000).cast_signed()),
             Conversion::Scale { slope, intercept } => with_sample!(self.stored.dtype(), T => {
                 map(stored, out, |value: T| value.to_f64() * slope + intercept);
             }),

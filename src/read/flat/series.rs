@@ -20,20 +20,26 @@ pub(in crate::read) fn data_files(
         lines.rest()?
     } else if value.contains('%') && words.len() >= 4 && !fields.beside(value).exists() {
         let wrong = || fields.file.error(format!("has a pattern {value:.80?} that names no files"));
-        expand(&words).ok_or_else(wrong)?
+        expand(value).ok_or_else(wrong)?
     } else {
         vec![value.to_owned()]
     };
     Ok(names.iter().map(|name| fields.beside(name)).collect())
 }
 
-fn expand(words: &[&str]) -> Option<Vec<String>> {
-    let (prefix, rest) = words[0].split_once('%')?;
+fn expand(value: &str) -> Option<Vec<String>> {
+    // The name may have spaces, so the numbers are taken from the end. NRRD may add a fourth.
+    let (mut name, mut numbers) = (value, Vec::new());
+    while let Some((before, last)) = name.rsplit_once(char::is_whitespace) {
+        let Some(number) = last.parse::<i32>().ok().filter(|_| numbers.len() < 4) else { break };
+        numbers.insert(0, i64::from(number));
+        name = before.trim_end();
+    }
+    let (prefix, rest) = name.split_once('%')?;
     let (width, suffix) = rest.split_once(['d', 'i', 'u'])?;
     let digits =
         if width.is_empty() { 0 } else { width.trim_start_matches('.').parse::<u8>().ok()? };
-    let number = |index: usize| words[index].parse::<i32>().ok().map(i64::from);
-    let (first, last, step) = (number(1)?, number(2)?, number(3)?);
+    let [first, last, step] = *numbers.first_chunk()?;
     let steps =
         (last - first).checked_div(step).filter(|steps| (0..MAX_SIDE as i64).contains(steps))?;
     let name = |index| format!("{prefix}{:01$}{suffix}", first + index * step, digits.into());

@@ -28,6 +28,7 @@ const TYPES: [(&str, Dtype); 10] = [
 
 fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     let (mut lines, mut fields) = (Lines::new(file)?, Fields::new(file));
+    let mut stray = None;
     let data = loop {
         let line = lines.expect()?;
         match line.split_once(['=', ':']) {
@@ -36,6 +37,8 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
                 break value.trim().to_owned();
             }
             Some((name, value)) => fields.insert(name, value),
+            // ITK writes a picture's description as it is, with its line breaks.
+            None if !line.contains('\0') => drop(stray.get_or_insert(line)),
             None => return Err(file.error(format!("is corrupt: its header has {line:.40?}"))),
         }
     };
@@ -71,7 +74,10 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
         let flat = Flat { encoding, big_endian, ..Flat::new(data, offset, dtype, layout) };
         if header_size < 0 { flat.at_end() } else { Ok(flat) }
     };
-    let input = series::open("MetaImage", file, paths, layout, locate)?;
+    let mut input = series::open("MetaImage", file, paths, layout, locate)?;
+    input.notes.extend(
+        stray.map(|line| format!("ignored header lines that are no fields, such as {line:.40?}")),
+    );
     calibration(&fields, count)?.apply(input, &file.path, options)
 }
 

@@ -79,6 +79,10 @@ fn calibration(header: Binary) -> Option<Calibration> {
     });
     let axes = order.map(|axis| cell_axes[axis]);
     let mut origin = three(196).map(|at| widen(header.f32(at)));
+    // Until it began to set this flag, IMOD stored the origin with the other sign.
+    if header.i32(152) == IMOD_STAMP && header.i32(156) & 4 == 0 {
+        origin = origin.map(|at| 0.0 - at);
+    }
     if origin == [0.0; 3] || !has_magic(header.bytes) {
         let steps = [0, 1, 2].map(|axis| scale(axes[axis], spacing[axis]));
         origin = combine(&steps, three(16).map(|at| header.i32(at).into()));

@@ -28,6 +28,8 @@ struct Header {
     /// The quaternion's b, c and d, then the offset.
     qform: Option<[f64; 6]>,
     sform: Option<[[f64; 4]; 3]>,
+    /// Whether an Analyze header has SPM's origin.
+    has_originator: bool,
 }
 
 /// The header's size and whether it is big-endian, if it starts like one.
@@ -120,18 +122,21 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     let [slope, intercept] = header.scl.map(|value| if value.is_finite() { value } else { 0.0 });
     if slope != 0.0 && (slope, intercept) != (1.0, 0.0) && colours == 1 {
         input = Conversion::Scale { slope, intercept }.apply(input);
-        let [slope, intercept] = [slope as f32, intercept as f32];
-        input.notes.push(format!("values are {slope} × stored + {intercept}, as the header says"));
     }
-    calibration(&header).apply(input, &file.path, options)
+    let calibration = calibration(&header, header.sform);
+    input.notes.extend(other_answer(&header, &calibration, input.source.shape()));
+    calibration.apply(input, &file.path, options)
 }
 
 fn version_1(mut bytes: Vec<u8>, big_endian: bool) -> Option<Header> {
     let analyze = !has_magic(&bytes);
+    let has_originator = analyze && bytes[253..259] != [0; 6];
     if analyze {
-        // NIfTI-1 kept Analyze's layout, and gave new meanings to these fields.
+        // NIfTI-1 kept Analyze's layout and SPM's scale, and gave new meanings to these fields.
         bytes[344..348].copy_from_slice(b"ni1\0");
-        [112..124, 252..256].into_iter().for_each(|fields| bytes[fields].fill(0));
+        [120..124, 252..256].into_iter().for_each(|fields| bytes[fields].fill(0));
+        let units = [&b"mm"[..], b"um"].iter().position(|unit| bytes[56..60].starts_with(unit));
+        bytes[123] = units.map_or(0, |index| index as u8 + 2);
     }
     let header =
         nifti::NiftiHeader::from_reader(&bytes[..348]).ok().filter(|h| h.sizeof_hdr == 348)?;
@@ -150,6 +155,7 @@ fn version_1(mut bytes: Vec<u8>, big_endian: bool) -> Option<Header> {
         xyzt_units: header.xyzt_units,
         qform: (header.qform_code > 0).then(|| qform.map(widen)),
         sform: (header.sform_code > 0).then(|| sform.map(|row| row.map(widen))),
+        has_originator,
     })
 }
 
@@ -167,13 +173,34 @@ fn version_2(header: Binary) -> Header {
         qform: (header.i32(344) > 0).then(|| from_fn(|index| header.f64(352 + 8 * index))),
         sform: (header.i32(348) > 0)
             .then(|| from_fn(|row| from_fn(|column| header.f64(400 + 32 * row + 8 * column)))),
+        has_originator: false,
     }
 }
 
-/// By the sform if there is one, else the qform, else the voxel size alone.
-fn calibration(header: &Header) -> Calibration {
+/// A note on what else the header says of the voxels' place than `used`.
+fn other_answer(header: &Header, used: &Calibration, shape: [usize; 3]) -> Option<String> {
+    let other = calibration(header, None);
+    let [own, stated] = [used, &other].map(|calibration| calibration.spacing.map(f64::abs));
+    let differs = |axis: usize| {
+        shape[axis] > 1 && stated[axis] > 0.0 && (own[axis] / stated[axis] - 1.0).abs() > 1e-3
+    };
+    let is_moved = |axis: usize| (used.origin[axis] - other.origin[axis]).abs() > own[axis] / 2.0;
+    if (0..3).any(differs) {
+        let [own, stated] = [own, stated].map(|sizes| sizes.map(|size| size as f32));
+        Some(format!(
+            "the voxel size is {own:?} by the sform, which is used, but {stated:?} by pixdim; --spacing sets it"
+        ))
+    } else if header.qform.is_some() && (0..3).any(is_moved) {
+        Some("the sform and the qform give different origins, and the sform's is used".into())
+    } else {
+        header.has_originator.then(|| "ignored SPM's origin: the first voxel is at 0".into())
+    }
+}
+
+/// By `sform` if there is one, else the qform, else the voxel size alone.
+fn calibration(header: &Header, sform: Option<[[f64; 4]; 3]>) -> Calibration {
     let mut spacing = padded(&header.pixdim[1..], 0.0).map(f64::abs);
-    let calibration = if let Some(rows) = header.sform {
+    let calibration = if let Some(rows) = sform {
         let column = |index: usize| rows.map(|row| row[index]);
         Calibration::from_steps(column(3), from_fn(column))
     } else if let Some([b, c, d, origin @ ..]) = header.qform {
@@ -190,5 +217,7 @@ fn calibration(header: &Header) -> Calibration {
     } else {
         Calibration { spacing, ..Calibration::default() }
     };
-    calibration.with_unit(["", "m", "mm", "µm"].get(usize::from(header.xyzt_units & 7)).copied())
+    let is_ras = sform.is_some() || header.qform.is_some();
+    Calibration { is_ras, ..calibration }
+        .with_unit(["", "m", "mm", "µm"].get(usize::from(header.xyzt_units & 7)).copied())
 }

@@ -4,8 +4,9 @@ use crate::error::Result;
 use crate::read::bytes::{DataFile, Encoding};
 use crate::read::flat::{Flat, series};
 use crate::read::format::Format;
-use crate::read::header::{Calibration, Fields, Layout, Lines, Role, padded};
+use crate::read::header::{Calibration, Fields, Layout, Lines, Role, look_up, padded, unit_ratio};
 use crate::scan::{Dtype, Input, ReadOptions};
+use std::array::from_fn;
 use std::io::{BufRead, BufReader};
 
 pub(super) const FORMAT: Format =
@@ -46,7 +47,7 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
 
     let dimension: u8 = fields.required("dimension", fields.number("dimension")?)?;
     let sizes: Vec<u64> = fields.required("sizes", fields.numbers("sizes", dimension.into())?)?;
-    let (roles, calibration) = geometry(&fields, sizes.len())?;
+    let (roles, calibration) = geometry(&fields, &sizes)?;
     let axes: Vec<_> = roles.into_iter().zip(sizes).collect();
     let layout = Layout::select(&file.path, &axes, options)?;
 
@@ -92,7 +93,8 @@ fn skip_lines(file: &DataFile, mut offset: u64, count: u64) -> Result<u64> {
 }
 
 /// What each axis stands for, and where those of space lie.
-fn geometry(fields: &Fields, count: usize) -> Result<(Vec<Role>, Calibration)> {
+fn geometry(fields: &Fields, sizes: &[u64]) -> Result<(Vec<Role>, Calibration)> {
+    let count = sizes.len();
     let words = |names| {
         let split = |text: &str| Some(text.split_whitespace().map(str::to_lowercase).collect());
         let one_each = |text: &str| split(text).filter(|words: &Vec<_>| words.len() == count);
@@ -124,29 +126,45 @@ fn geometry(fields: &Fields, count: usize) -> Result<(Vec<Role>, Calibration)> {
     let of_space =
         |all: &[f64], fill| padded(&space.iter().map(|&axis| all[axis]).collect::<Vec<_>>(), fill);
 
+    let (in_space, by_axis) = (quoted(fields.get("space units")?), quoted(fields.get("units")?));
+    // The units of space belong to the coordinates of each vector, not to the axes.
+    let ratio = |along: usize| unit_ratio(in_space.get(along)?, &in_space[0]);
+    let in_one_unit =
+        |vector: [f64; 3]| from_fn(|along| vector[along] * ratio(along).unwrap_or(1.0));
+
     let mut calibration = Calibration::default();
-    if let Some(directions) = directions {
-        let steps: Vec<_> = space.iter().filter_map(|&axis| directions[axis]).collect();
+    if let Some(directions) = &directions {
+        let steps: Vec<_> =
+            space.iter().filter_map(|&axis| directions[axis]).map(in_one_unit).collect();
         calibration = Calibration::from_steps([0.0; 3], padded(&steps, [0.0; 3]));
     } else if let Some(spacings) = spacings {
         calibration.spacing = of_space(&spacings, f64::NAN);
     }
-    if let Some(origin) =
-        fields.parsed("space origin", "a vector", |text| *vectors(text)?.first()?)?
-    {
-        calibration.origin = origin;
+    let origin = fields.parsed("space origin", "a vector", |text| *vectors(text)?.first()?)?;
+    if let Some(origin) = origin {
+        calibration.origin = if directions.is_some() { in_one_unit(origin) } else { origin };
     } else if let Some(mins) = fields.numbers::<f64>("axis mins", count)? {
-        let centers = words("centers|centerings")?;
+        let (centers, maxs) =
+            (words("centers|centerings")?, fields.numbers::<f64>("axis maxs", count)?);
         for (index, &axis) in space.iter().enumerate().filter(|(_, axis)| !mins[**axis].is_nan()) {
-            let cell = centers.as_ref().is_some_and(|centers| centers[axis] == "cell");
-            let half = Some(calibration.spacing[index] / 2.0).filter(|half| cell && !half.is_nan());
+            // Teem and ITK take samples for cells unless told otherwise.
+            let node = centers.as_ref().is_some_and(|centers| centers[axis] == "node");
+            let (step, intervals) =
+                (&mut calibration.spacing[index], sizes[axis].saturating_sub(node.into()));
+            if let Some(maxs) = maxs.as_ref().filter(|_| step.is_nan() && intervals > 0) {
+                *step = (maxs[axis] - mins[axis]) / intervals as f64;
+            }
+            let half = Some(*step / 2.0).filter(|half| !node && !half.is_nan());
             calibration.origin[index] = mins[axis] + half.unwrap_or(0.0);
         }
     }
-    let (in_space, by_axis) = (quoted(fields.get("space units")?), quoted(fields.get("units")?));
-    calibration.units = std::array::from_fn(|index| {
-        in_space.get(index).or_else(|| by_axis.get(*space.get(index)?)).cloned()
+    calibration.units = from_fn(|index| {
+        let converted = directions.is_some() && ratio(index).is_some();
+        let own = in_space.get(if converted { 0 } else { index });
+        own.or_else(|| by_axis.get(*space.get(index)?)).cloned()
     });
+    let ras = [("right-anterior-superior|right-anterior-superior-time|RAS|RAST", ())];
+    calibration.is_ras = fields.get("space")?.is_some_and(|name| look_up(&ras, name).is_some());
     Ok((roles, calibration))
 }
 

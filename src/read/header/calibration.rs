@@ -15,7 +15,7 @@ const UNITS: [(&str, (&str, f64)); 8] = [
     ("Å|Å|A|angstrom|angstroms|ångström", ("Å", 1.0)),
     ("pm|picometer|picometre", ("pm", 1e-2)),
     ("nm|nanometer|nanometers|nanometre|nanometres", ("nm", 1e1)),
-    ("µm|μm|um|\\u00B5m|micron|microns|micrometer|micrometers|micrometre|micrometres", ("µm", 1e4)),
+    ("µm|μm|um|micron|microns|micrometer|micrometers|micrometre|micrometres", ("µm", 1e4)),
     ("mm|millimeter|millimeters|millimetre|millimetres", ("mm", 1e7)),
     ("cm|centimeter|centimeters|centimetre|centimetres", ("cm", 1e8)),
     ("m|meter|meters|metre|metres", ("m", 1e10)),
@@ -32,6 +32,20 @@ pub(in crate::read) fn unit_symbol(name: &str) -> Option<String> {
     Some(look_up(&UNITS, name).map_or_else(plain, |unit| unit.0.to_owned()))
 }
 
+/// How many of the unit `to` make one `from`, if both are known lengths.
+pub(in crate::read) fn unit_ratio(from: &str, to: &str) -> Option<f64> {
+    Some(look_up(&UNITS, from)?.1 / look_up(&UNITS, to)?.1)
+}
+
+/// Whether programs write these dots per inch for screens and printers, or for want of any.
+pub(in crate::read) fn is_print_resolution(dpi: f64) -> bool {
+    const USUAL: [f64; 18] = [
+        1.0, 2.54, 25.4, 71.12, 72.0, 75.0, 90.0, 96.0, 100.0, 120.0, 144.0, 150.0, 180.0, 200.0,
+        240.0, 300.0, 600.0, 1200.0,
+    ];
+    USUAL.iter().any(|usual| (dpi / usual - 1.0).abs() < 0.002)
+}
+
 /// The decimal number that a single-precision field was written from.
 pub(in crate::read) fn widen(value: f32) -> f64 {
     value.to_string().parse().unwrap_or(value.into())
@@ -45,13 +59,21 @@ pub(in crate::read) struct Calibration {
     pub spacing: [f64; 3],
     /// The direction of each axis, of any length.
     pub axes: [[f64; 3]; 3],
-    /// The unit of each spacing and each coordinate of the origin.
+    /// The unit of each spacing, and of the origin's coordinate in the direction of that axis.
     pub units: [Option<String>; 3],
+    /// See [`Frame::is_ras`].
+    pub is_ras: bool,
 }
 
 impl Default for Calibration {
     fn default() -> Self {
-        Self { origin: [0.0; 3], spacing: [f64::NAN; 3], axes: IDENTITY, units: [None, None, None] }
+        Self {
+            origin: [0.0; 3],
+            spacing: [f64::NAN; 3],
+            axes: IDENTITY,
+            units: [None, None, None],
+            is_ras: false,
+        }
     }
 }
 
@@ -87,7 +109,9 @@ impl Calibration {
             match look_up(&UNITS, &own).zip(look_up(&UNITS, unit)) {
                 Some(((_, from), (_, to))) => {
                     self.spacing[axis] = self.spacing[axis] * from / to;
-                    self.origin[axis] = self.origin[axis] * from / to;
+                    let along = self.axes[axis].iter().position(|part| part.abs() == 1.0);
+                    let coordinate = &mut self.origin[along.unwrap_or(axis)];
+                    *coordinate = *coordinate * from / to;
                 }
                 None => refuse(format!("axes in both {unit} and {own}"))?,
             }
@@ -95,7 +119,12 @@ impl Calibration {
 
         let is_known = |step: &f64| *step != 0.0 && !step.is_nan();
         let known = self.spacing.iter().copied().find(is_known).map(f64::abs);
-        let mut frame = Frame { origin: self.origin, unit: known.and(unit), ..Frame::default() };
+        let mut frame = Frame {
+            origin: self.origin,
+            unit: known.and(unit),
+            is_ras: self.is_ras,
+            ..Frame::default()
+        };
         for (axis, name) in ['x', 'y', 'z'].into_iter().enumerate() {
             let step = Some(self.spacing[axis]).filter(is_known);
             let size = step.or(known).unwrap_or(1.0);

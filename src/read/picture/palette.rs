@@ -17,6 +17,11 @@ impl Palette {
         self.0.iter().any(|&[red, green, blue]| red != green || green != blue).then_some(&self.0)
     }
 
+    /// Whether it is all 256 greys from white to black, as ImageJ gives its masks.
+    pub fn is_inverting(&self) -> bool {
+        self.0.iter().copied().eq((0..=255).rev().map(|grey| [grey; 3]))
+    }
+
     /// Turns indices to voxel values.
     pub fn apply(&self, file: &DataFile, values: &mut [u8]) -> Result<()> {
         if values.iter().copied().max().is_some_and(|index| usize::from(index) >= self.0.len()) {

@@ -1,5 +1,6 @@
 //! Pictures of one size and type as a source of voxels.
 
+use super::palette::Palette;
 use crate::error::{Error, Result};
 use crate::read::bytes::{DataFile, checked_shape, copy_values};
 use crate::scan::{Buffer, Dtype, Grain, Input, Source, VoxelBox};
@@ -24,8 +25,12 @@ pub(in crate::read) struct Form {
 pub(in crate::read) trait Picture: Send + Sync {
     fn form(&self) -> Form;
 
-    /// The palette that its values index, if that could differ between slices.
-    fn colours(&self) -> Option<&[[u8; 3]]> {
+    fn palette(&self) -> Option<&Palette> {
+        None
+    }
+
+    /// A resolution that is not taken as the voxel size, since most writers make one up.
+    fn dots_per_inch(&self) -> Option<f64> {
         None
     }
 

@@ -8,7 +8,12 @@ use crate::volume::Frame;
 
 /// Checks the origin, the step along each axis and the unit. Returns the notes.
 #[track_caller]
-fn check(case: &Case, origin: [f64; 3], steps: [[f64; 3]; 3], unit: Option<&str>) -> String {
+pub(super) fn check(
+    case: &Case,
+    origin: [f64; 3],
+    steps: [[f64; 3]; 3],
+    unit: Option<&str>,
+) -> String {
     let input = case.check();
     let frame = input.frame(&case.options).unwrap();
     let found = [&frame.origin, frame.steps().as_flattened()].concat();
@@ -18,13 +23,13 @@ fn check(case: &Case, origin: [f64; 3], steps: [[f64; 3]; 3], unit: Option<&str>
     input.notes.concat()
 }
 
-fn straight([x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
+pub(super) fn straight([x, y, z]: [f64; 3]) -> [[f64; 3]; 3] {
     [[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]]
 }
 
 /// A quarter turn about z, then a mirror.
-const TURNED: [[f64; 3]; 3] = [[0.0, 0.1, 0.0], [-0.2, 0.0, 0.0], [0.0, 0.0, -0.3]];
-const ORIGIN: [f64; 3] = [4.0, 5.0, 6.0];
+pub(super) const TURNED: [[f64; 3]; 3] = [[0.0, 0.1, 0.0], [-0.2, 0.0, 0.0], [0.0, 0.0, -0.3]];
+pub(super) const ORIGIN: [f64; 3] = [4.0, 5.0, 6.0];
 
 #[test]
 fn one_turned_and_mirrored_frame_in_every_format() {
@@ -80,7 +85,10 @@ fn tiff_calibration() {
 
     let guessed = [
         (tiff(500, 3, b""), [0.002; 3], "cm"),
-        (tiff(4, 1, b"ImageJ=1.54\nunit=micron"), [0.25, 0.25, 1.0], "µm"),
+        (tiff(4, 1, b"ImageJ=1.54\nunit=micron"), [0.25; 3], "µm"),
+        (tiff(4, 4, b""), [0.25; 3], "mm"),
+        (tiff(4, 5, b""), [0.25; 3], "µm"),
+        (tiff(4, 1, b"ImageJ=1.54\nunit=\\u00C5"), [0.25; 3], "Å"),
         (tiff(500, 1, b"ImageJ=1.54\nunit=mm"), [0.002; 3], "mm"),
     ];
     for (case, spacing, unit) in guessed {

@@ -1,6 +1,7 @@
 mod damage;
 mod folders;
 mod frames;
+mod misreads;
 mod pictures;
 mod public_files;
 mod refusals;

@@ -92,7 +92,7 @@ pub(super) fn npy(descr: &str, fortran: &str, shape: &str, data: &[u8]) -> Vec<u
         .concat()
 }
 
-/// A TIFF file whose pages all have the same tags.
+/// A TIFF file whose pages have the same tags.
 #[derive(Clone, Default)]
 pub(super) struct Tiff {
     pub big_endian: bool,
@@ -100,6 +100,9 @@ pub(super) struct Tiff {
     /// They come first, and so win over those of an 8-bit page of the sample volume.
     pub tags: Vec<(u16, Vec<u32>)>,
     pub description: Vec<u8>,
+    pub software: &'static str,
+    /// Tags that win on the pages after the third.
+    pub later: Vec<(u16, Vec<u32>)>,
 }
 
 impl Tiff {
@@ -135,7 +138,7 @@ impl Tiff {
         file.extend(if self.big_tiff { [number(8, 2), number(0, 2)].concat() } else { Vec::new() });
         let mut link = file.len();
         file.extend(number(0, word));
-        for chunks in pages {
+        for (index, chunks) in pages.iter().enumerate() {
             let mut append = |bytes: &[u8]| {
                 file.extend(bytes);
                 file.len() - bytes.len()
@@ -150,7 +153,8 @@ impl Tiff {
                 (273, offsets),
                 (279, counts),
             ];
-            let typed = self.tags.iter().chain(&usual).map(|(tag, values)| {
+            let later = self.later.iter().filter(|_| index >= 3);
+            let typed = later.chain(&self.tags).chain(&usual).map(|(tag, values)| {
                 let (kind, count) =
                     if matches!(tag, 282 | 283) { (5, 1) } else { (4, values.len()) };
                 (
@@ -167,6 +171,9 @@ impl Tiff {
                 self.description.len() + 1,
                 [&self.description[..], &[0]].concat(),
             ));
+            if !self.software.is_empty() {
+                entries.push((305, 2, self.software.len(), self.software.into()));
+            }
             entries.sort_by_key(|entry| entry.0);
             entries.dedup_by_key(|entry| entry.0);
             let mut directory = number(entries.len(), if self.big_tiff { 8 } else { 2 });

@@ -5,6 +5,7 @@
 
 use super::slices::Stack;
 use crate::scan::Dtype;
+use crate::volume::Frame;
 use crate::write::pieces::write_in_order;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
@@ -29,8 +30,8 @@ pub(super) fn write(mut file: &File, stack: &Stack) -> io::Result<()> {
         packed.finish()
     })?;
     let end = HEADER + sizes.iter().sum::<u64>();
-    // A directory takes well under 1024 bytes.
-    let big = end + 1024 * (sizes.len() as u64 + 1) > u64::from(u32::MAX);
+    // A directory takes well under 1024 bytes, and the description under 16 times that.
+    let big = end + 1024 * (sizes.len() as u64 + 16) > u64::from(u32::MAX);
     file.write_all(&directories(stack, &sizes, end, big))?;
     let first = end.next_multiple_of(2).to_le_bytes();
     file.rewind()?;
@@ -90,8 +91,8 @@ fn slice_entries(stack: &Stack, z: usize) -> Vec<TagValues> {
         short(262, min_is_black),
         short(277, 1),
         short(278, height),
-        rational(282, across.recip()),
-        rational(283, down.recip()),
+        rational(282, resolution(across)),
+        rational(283, resolution(down)),
         short(296, no_unit),
         short(339, if stack.dtype == Dtype::F32 { 3 } else { 1 }),
     ];
@@ -102,11 +103,15 @@ fn slice_entries(stack: &Stack, z: usize) -> Vec<TagValues> {
     entries
 }
 
-fn rational(tag: u16, value: f64) -> TagValues {
-    let denominator = (4e9 / value).clamp(1.0, 1e9).floor();
-    let parts = [(value * denominator).round().max(1.0), denominator]
-        .map(|part| (part as u32).to_le_bytes());
-    TagValues(tag, RATIONAL, 1, parts.concat())
+/// The fraction that a resolution tag holds for pixels of this size.
+fn resolution(spacing: f64) -> [u32; 2] {
+    let dots = spacing.recip();
+    let denominator = (4e9 / dots).clamp(1.0, 1e9).floor();
+    [(dots * denominator).round().max(1.0), denominator].map(|part| part as u32)
+}
+
+fn rational(tag: u16, parts: [u32; 2]) -> TagValues {
+    TagValues(tag, RATIONAL, 1, parts.map(u32::to_le_bytes).concat())
 }
 
 fn description(stack: &Stack) -> String {
@@ -119,5 +124,31 @@ fn description(stack: &Stack) -> String {
         };
         text += &format!("unit={}\n", unit.encode_utf16().map(escape).collect::<String>());
     }
-    text + &format!("spacing={}\nloop=false\n\0", stack.frame.spacing[2])
+    text + &placement(stack.frame) + "loop=false\n\0"
+}
+
+/// Where the voxels are. ImageJ passes over the keys that it does not know.
+fn placement(frame: &Frame) -> String {
+    let [across, down, depth] = frame.spacing;
+    let mut text = format!("spacing={depth}\n");
+    let [x, y] = [across, down]
+        .map(resolution)
+        .map(|[dots, per]| (f64::from(dots) / f64::from(per)).recip());
+    let mut stored = [x, y, depth];
+    // Two 32-bit numbers cannot hold very small or large pixels.
+    if (x / across - 1.0).abs().max((y / down - 1.0).abs()) > 1e-6 {
+        text += &format!("pixelsize={across} {down}\n");
+        stored = frame.spacing;
+    }
+    // ImageJ's origin is the pixel at which the coordinate is zero.
+    for (axis, name) in ['x', 'y', 'z'].into_iter().enumerate() {
+        if frame.origin[axis] != 0.0 {
+            text += &format!("{name}origin={}\n", -frame.origin[axis] / stored[axis]);
+        }
+    }
+    if frame.axes != Frame::default().axes {
+        let parts = Vec::from_iter(frame.axes.as_flattened().iter().map(f64::to_string));
+        text += &format!("directions={}\n", parts.join(" "));
+    }
+    text
 }

@@ -14,6 +14,7 @@ pub(super) struct Bmp {
     bottom_up: bool,
     runs: bool,
     palette: Option<Palette>,
+    dots_per_metre: Option<u32>,
 }
 
 impl Bmp {
@@ -54,7 +55,16 @@ impl Bmp {
         }
         let (samples, runs) = (if bits <= 8 { 1 } else { 3 }, compression == 1);
         let form = Form { size: [x, y], dtype: Dtype::U8, samples, alpha: false, plain: !runs };
-        let bmp = Self { form, bits: bits as usize, offset, bottom_up: height > 0, runs, palette };
+        let dots_per_metre = (info_size > 12).then(|| header.unsigned(38, 4) as u32);
+        let bmp = Self {
+            form,
+            bits: bits as usize,
+            offset,
+            bottom_up: height > 0,
+            runs,
+            palette,
+            dots_per_metre,
+        };
         // A run of 255 pixels takes two bytes.
         file.require(offset, if runs { x * y / 128 } else { bmp.stride() * y } as u64)?;
         Ok(bmp)
@@ -70,8 +80,12 @@ impl Picture for Bmp {
         self.form
     }
 
-    fn colours(&self) -> Option<&[[u8; 3]]> {
-        self.palette.as_ref()?.colours()
+    fn palette(&self) -> Option<&Palette> {
+        self.palette.as_ref()
+    }
+
+    fn dots_per_inch(&self) -> Option<f64> {
+        self.dots_per_metre.map(|dots| f64::from(dots) * 0.0254)
     }
 
     fn read(&self, file: &DataFile, [xs, ys]: [Range<usize>; 2], out: &mut [u8]) -> Result<()> {

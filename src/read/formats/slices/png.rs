@@ -12,6 +12,7 @@ pub(super) struct Png {
     form: Form,
     bits: usize,
     palette: Option<Palette>,
+    dots_per_metre: Option<u32>,
 }
 
 fn start(file: &DataFile) -> Result<png::Reader<BufReader<FileCursor>>> {
@@ -48,7 +49,8 @@ impl Png {
         let dtype = if bits == 16 { Dtype::U16 } else { Dtype::U8 };
         let form =
             Form { size: [width, height], dtype, samples, alpha: samples % 2 == 0, plain: false };
-        Ok(Self { form, bits, palette })
+        let metric = info.pixel_dims.filter(|dots| dots.unit == png::Unit::Meter);
+        Ok(Self { form, bits, palette, dots_per_metre: metric.map(|dots| dots.xppu) })
     }
 }
 
@@ -57,8 +59,12 @@ impl Picture for Png {
         self.form
     }
 
-    fn colours(&self) -> Option<&[[u8; 3]]> {
-        self.palette.as_ref()?.colours()
+    fn palette(&self) -> Option<&Palette> {
+        self.palette.as_ref()
+    }
+
+    fn dots_per_inch(&self) -> Option<f64> {
+        self.dots_per_metre.map(|dots| f64::from(dots) * 0.0254)
     }
 
     fn read(&self, file: &DataFile, [xs, ys]: [Range<usize>; 2], out: &mut [u8]) -> Result<()> {

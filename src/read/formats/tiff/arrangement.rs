@@ -2,7 +2,7 @@
 
 use super::directory::{Chain, Directory};
 use super::page::{Chunking, Page};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::read::bytes::DataFile;
 use crate::read::header::{Layout, Role};
 use crate::read::picture::Slice;
@@ -22,28 +22,29 @@ pub(super) struct Pages {
     pub all: Vec<Arc<Page>>,
     pub first: Directory,
     pub notes: Vec<String>,
+    /// The first of the further pages that cannot be read, by its index. The volume may not need it.
+    pub unread: Option<(usize, Error)>,
 }
 
 impl Pages {
     pub(super) fn read(file: &DataFile) -> Result<Self> {
         let (mut chain, mut all, mut first) = (Chain::new(file)?, Vec::new(), None);
-        let mut previews = 0;
-        while let Some(directory) = chain.next()? {
-            let index = all.len() + previews;
+        let (mut previews, mut unread) = (0, None);
+        for index in 0.. {
+            let Some(directory) = chain.next()? else { break };
             if index as u64 >= MAX_PAGES {
                 return Err(file.error(format!("is past the limit of {MAX_PAGES} pages")));
             }
             if directory.number(file, Tag::NewSubfileType)?.unwrap_or(0) & 0b101 != 0 {
                 previews += 1;
-            } else {
-                all.push(Arc::new(Page::new(
-                    file,
-                    &directory,
-                    first.as_ref().unwrap_or(&directory),
-                    index,
-                )?));
-                first.get_or_insert(directory);
+                continue;
             }
+            match Page::new(file, &directory, first.as_ref().unwrap_or(&directory), index) {
+                Ok(page) => all.push(Arc::new(page)),
+                Err(error) if first.is_none() => return Err(error),
+                Err(error) => drop(unread.get_or_insert((index, error))),
+            }
+            first.get_or_insert(directory);
         }
         let first = first.ok_or_else(|| file.error("has no pages, or only previews"))?;
         let mut notes =
@@ -51,7 +52,32 @@ impl Pages {
         if let Some(turn @ 2..) = first.number(file, Tag::Orientation)? {
             notes.push(format!("ignored the display orientation {turn}: rows are read as stored"));
         }
-        Ok(Self { path: file.path.as_path().into(), all, first, notes })
+        if is_shown_inverted(file, &first, &all[0])? {
+            notes.push(
+                "viewers show the lowest value as white; the stored values are read, and --invert swaps inside and outside".into(),
+            );
+        }
+        Ok(Self { path: file.path.as_path().into(), all, first, notes, unread })
+    }
+
+    /// Drops pictures of other kinds, such as a thumbnail, that follow the `claimed` pages of the
+    /// stack. Fails if any other page cannot be read.
+    pub(super) fn drop_attachments(&mut self, claimed: Option<u64>) -> Result<()> {
+        let claimed = claimed.filter(|claimed| (2..=self.all.len() as u64).contains(claimed));
+        let (stack, rest) =
+            self.all.split_at(claimed.map_or(self.all.len(), |count| count as usize));
+        let is_apart =
+            claimed.is_some() && rest.iter().all(|page| page.form.size != stack[0].form.size);
+        match self.unread.take() {
+            Some((index, error)) if !is_apart || index < stack[stack.len() - 1].index => Err(error),
+            unread => {
+                if is_apart && (unread.is_some() || !rest.is_empty()) {
+                    self.notes.push("ignored the other pictures that follow the stack".into());
+                    self.all.truncate(stack.len());
+                }
+                Ok(())
+            }
+        }
     }
 
     /// Makes sure of the pages that `axes` claim. In ImageJ's and tifffile's large stacks, only
@@ -103,6 +129,25 @@ impl Pages {
     }
 }
 
+/// Whether a page is WhiteIsZero, or has a palette that runs from white to black.
+fn is_shown_inverted(file: &DataFile, directory: &Directory, page: &Page) -> Result<bool> {
+    Ok(
+        match (
+            directory.number(file, Tag::PhotometricInterpretation)?,
+            directory.get(Tag::ColorMap),
+        ) {
+            (Some(0), _) => true,
+            (Some(3), Some(palette)) if page.bits <= 8 => {
+                let ramps = palette.numbers(file, 3 << page.bits)?;
+                ramps
+                    .chunks(1 << page.bits)
+                    .all(|ramp| ramp[0] >= 0xff00 && ramp[ramp.len() - 1] == 0)
+            }
+            _ => false,
+        },
+    )
+}
+
 /// How many pages `axes` stand for.
 pub(super) fn count(axes: &[(Role, u64)]) -> u64 {
     axes.iter().fold(1, |count, axis| count.saturating_mul(axis.1))
@@ -132,8 +177,12 @@ pub(super) fn shaped_axes(description: &str, pages: &Pages) -> Option<Axes> {
         };
         (role, shape[index])
     };
-    let axes: Axes = (0..outer).rev().map(axis).collect();
-    // A stack that was written in parts describes only the first.
+    Some((0..outer).rev().map(axis).collect())
+}
+
+/// Whether tifffile's `axes` are those of the whole file: a stack that was written in parts
+/// describes only the first.
+pub(super) fn covers(axes: &[(Role, u64)], pages: &Pages) -> bool {
     let plain = axes.iter().all(|&(role, len)| role == Role::Space || len == 1);
-    (!plain || count(&axes) >= pages.all.len() as u64).then_some(axes)
+    !plain || count(axes) >= pages.all.len() as u64
 }

@@ -2,6 +2,7 @@
 
 use super::codec::Codec;
 use super::page::{Chunking, Page, Predictor};
+use super::starting_at::StartingAt;
 use crate::error::{Error, Result};
 use crate::read::bytes::{DataFile, copy_values, to_native};
 use crate::read::picture::{Form, Picture, unpack_row};
@@ -178,11 +179,8 @@ impl Page {
     ) -> Result<()> {
         let ([width, height], mut buffer) = (self.form.size, Buffer::default());
         let pixels = buffer.bytes(width * height)?;
-        let decoded =
-            Decoder::new(std::io::BufReader::new(file.reader(0))).and_then(|mut decoder| {
-                decoder.seek_to_image(self.index)?;
-                decoder.read_image_bytes(pixels)
-            });
+        let decoded = Decoder::new(std::io::BufReader::new(StartingAt::new(file, self.directory)?))
+            .and_then(|mut decoder| decoder.read_image_bytes(pixels));
         decoded.map_err(|_| self.corrupt(file))?;
         for (row, out) in pixels.chunks(width).skip(ys.start).zip(out.chunks_mut(xs.len())) {
             out.copy_from_slice(&row[xs.clone()]);

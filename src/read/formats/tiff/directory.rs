@@ -7,6 +7,10 @@ use crate::read::header::Binary;
 use std::collections::HashSet;
 use tiff::tags::Tag;
 
+pub(in crate::read) fn has_magic(start: &[u8]) -> bool {
+    matches!(start, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+}
+
 /// Where the values of a tag are. Long lists stay in the file until they are needed.
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -56,6 +60,7 @@ impl Entry {
 #[derive(Clone)]
 pub(super) struct Directory {
     entries: Vec<Entry>,
+    pub offset: u64,
     pub big_endian: bool,
 }
 
@@ -137,6 +142,6 @@ impl<'a> Chain<'a> {
             }
         };
         let entries = bytes[..len as usize].chunks(entry_size).map(entry).collect();
-        Ok(Some(Directory { entries, big_endian }))
+        Ok(Some(Directory { entries, offset, big_endian }))
     }
 }

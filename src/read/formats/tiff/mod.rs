@@ -10,15 +10,18 @@ mod directory;
 mod fax;
 mod imagej;
 mod ome;
+mod ome_set;
 mod page;
+mod starting_at;
 
 use crate::error::{Error, Result};
-use crate::read::bytes::DataFile;
+use crate::read::bytes::{Conversion, DataFile};
 use crate::read::format::Format;
 use crate::read::header::Calibration;
 use crate::read::picture::{Picture, Slice, stack};
 use crate::scan::{Input, ReadOptions};
 use arrangement::Pages;
+pub(super) use directory::has_magic;
 use imagej::ImageJ;
 use ome::Ome;
 use page::Page;
@@ -27,29 +30,29 @@ use std::sync::Arc;
 pub(super) const FORMAT: Format =
     Format::new(&["tif", "tiff"], |start| has_magic(&start.bytes), open);
 
-pub(super) fn has_magic(start: &[u8]) -> bool {
-    matches!(start, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
-}
-
 fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     let mut pages = Pages::read(file)?;
-    let mut notes = std::mem::take(&mut pages.notes);
+    let mut notes = Vec::new();
     let description = pages.first.text(file, tiff::tags::Tag::ImageDescription)?;
     let (ome, imagej) =
         (Ome::parse(file, &description, &mut notes)?, ImageJ::parse(file, &description));
-    let axes = match (&ome, &imagej) {
+    let mut axes = match (&ome, &imagej) {
         (Some(ome), _) => Some(ome.axes.clone()),
         (_, Some(imagej)) => imagej.axes()?,
         _ => arrangement::shaped_axes(&description, &pages),
     };
     if ome.is_none() {
+        pages.drop_attachments(axes.as_deref().map(arrangement::count))?;
+        axes = axes.filter(|axes| imagej.is_some() || arrangement::covers(axes, &pages));
         pages.extend_to(file, axes.as_deref())?;
     }
+    notes.append(&mut pages.notes);
 
     let form = pages.all[0].form();
     let whole = |depth: usize| options.shape == Some([form.size[0], form.size[1], depth]);
     let slices: Vec<Slice> = if whole(pages.all.len()) && options.channel.or(options.time).is_none()
     {
+        pages.drop_attachments(None)?;
         pages.all.iter().map(|page| pages.slice(page, None)).collect()
     } else if form.samples > 1 && pages.all.len() == 1 && whole(form.samples) {
         (0..form.samples).map(|sample| pages.slice(&pages.all[0], Some(sample))).collect()
@@ -68,15 +71,13 @@ fn open(file: &DataFile, options: &ReadOptions) -> Result<Input<'static>> {
     let mut input = stack("TIFF", &file.path, slices)?;
     let calibration = match ome {
         Some(ome) => ome.calibration,
-        None => imagej::calibration(
-            file,
-            &pages.first,
-            imagej.as_ref(),
-            input.source.shape()[2] > 1,
-            options,
-            &mut notes,
-        )?,
+        None => imagej::calibration(file, &pages.first, imagej.as_ref(), options, &mut notes)?,
     };
+    if let Some(imagej) = &imagej
+        && let Some(conversion) = imagej.conversion(input.dtype, &mut notes)?
+    {
+        input = conversion.apply(input);
+    }
     input.notes.append(&mut notes);
     calibration.apply(input, &file.path, options)
 }
@@ -99,18 +100,21 @@ fn with_hint(error: Error, pages: &Pages, options: &ReadOptions) -> Error {
     }
 }
 
-/// The picture of a file that is one slice of a folder.
-pub(super) fn only_page(file: &DataFile) -> Result<Page> {
+/// The picture of a file that is one slice of a folder, and the scale of its values.
+pub(super) fn only_page(file: &DataFile) -> Result<(Page, Option<Conversion>)> {
     let mut pages = Pages::read(file)?;
+    pages.drop_attachments(None)?;
     let description = pages.first.text(file, tiff::tags::Tag::ImageDescription)?;
-    if let Some(Ok(axes)) = ImageJ::parse(file, &description).map(|imagej| imagej.axes()) {
+    let mut conversion = None;
+    if let Some(imagej) = ImageJ::parse(file, &description) {
         // A slice may have kept the description of its stack; then the other pages are not there.
-        pages.extend_to(file, axes.as_deref()).ok();
+        imagej.axes().and_then(|axes| pages.extend_to(file, axes.as_deref())).ok();
+        conversion = imagej.conversion(pages.all[0].form.dtype, &mut Vec::new())?;
     }
     let mut pages = pages.all;
     let count = pages.len();
     let only = pages.pop().filter(|_| count == 1).and_then(Arc::into_inner);
-    only.ok_or_else(|| {
+    only.map(|page| (page, conversion)).ok_or_else(|| {
         file.error(format!("has {count} pages, so it is not one slice: give it by itself"))
     })
 }
@@ -121,17 +125,16 @@ pub(super) fn slice_calibration(
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Calibration> {
-    let first = Pages::read(file)?.first;
+    let Pages { first, all, notes: mut own, .. } = Pages::read(file)?;
+    notes.append(&mut own);
     let description = first.text(file, tiff::tags::Tag::ImageDescription)?;
-    match Ome::parse(file, &description, notes) {
-        Ok(Some(ome)) => Ok(ome.calibration),
-        _ => imagej::calibration(
-            file,
-            &first,
-            ImageJ::parse(file, &description).as_ref(),
-            false,
-            options,
-            notes,
-        ),
+    if let Ok(Some(ome)) = Ome::parse(file, &description, notes) {
+        return Ok(ome.calibration);
     }
+    let imagej = ImageJ::parse(file, &description);
+    if let Some(imagej) = &imagej {
+        // For its note on a curve that is not applied.
+        imagej.conversion(all[0].form.dtype, notes)?;
+    }
+    imagej::calibration(file, &first, imagej.as_ref(), options, notes)
 }

@@ -1,15 +1,16 @@
 //! The OME-XML description of an OME-TIFF file.
 
 use super::arrangement::{Axes, MAX_PAGES, Pages, count};
-use crate::error::Result;
+use super::ome_set::{self, Member, children, corrupt};
+use crate::error::{Error, Result};
 use crate::read::bytes::DataFile;
 use crate::read::header::{Calibration, Role};
 use crate::read::picture::Slice;
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-/// The first image of the description.
+/// The first image of the description that has planes in the opened file.
 pub(super) struct Ome {
     pub axes: Axes,
     pub calibration: Calibration,
@@ -25,30 +26,9 @@ struct PageRun {
     file: Option<String>,
 }
 
-fn children<'a, 'b>(
-    parent: Node<'a, 'b>,
-    name: &'static str,
-) -> impl Iterator<Item = Node<'a, 'b>> {
-    parent.children().filter(move |node| node.tag_name().name() == name)
-}
-
 /// `default` if the attribute is missing, and `None` if it is not a number.
 fn number<T: std::str::FromStr>(node: Node, name: &str, default: T) -> Option<T> {
     node.attribute(name).map_or(Some(default), |text| text.trim().parse().ok())
-}
-
-/// How deep the elements nest, which the parser would follow until the stack ends.
-fn depth(xml: &str) -> usize {
-    let mut open = 0_usize;
-    let step = |tag: &str| {
-        if tag.starts_with('/') {
-            open = open.saturating_sub(1);
-        } else if !tag.starts_with(['?', '!']) && !tag.trim_end().ends_with("/>") {
-            open += 1;
-        }
-        open
-    };
-    xml.split('<').skip(1).map(step).max().unwrap_or(0)
 }
 
 impl Ome {
@@ -64,32 +44,43 @@ impl Ome {
         {
             return Ok(None);
         }
-        let corrupt = |cause: String| file.error(format!("has corrupt OME-XML: {cause}"));
-        if depth(description) > 100 {
-            return Err(corrupt("its elements are nested too deeply".into()));
-        }
-        let limits = ParsingOptions { nodes_limit: 1 << 23, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(description, limits)
-            .map_err(|error| corrupt(error.to_string()))?;
-        let root = document.root_element();
-        let Some(pixels) =
-            children(root, "Image").flat_map(|image| children(image, "Pixels")).next()
-        else {
-            let main = children(root, "BinaryOnly").find_map(|node| node.attribute("MetadataFile"));
-            return Err(match main {
-                Some(main) => {
-                    file.error(format!("is one part of an OME-TIFF set: give {main:.200?}"))
-                }
-                None => corrupt("it describes no image".into()),
-            });
+        let own = ome_set::parse(file, description)?;
+        let companion = ome_set::companion(file, own.root_element())?;
+        let whole = companion.as_ref().map(|xml| ome_set::parse(file, xml)).transpose()?;
+        let name = file.path.file_name().and_then(|name| name.to_str());
+        let member = Member { id: own.root_element().attribute("UUID"), name };
+
+        let root = whole.as_ref().unwrap_or(&own).root_element();
+        let all =
+            Vec::from_iter(children(root, "Image").flat_map(|image| children(image, "Pixels")));
+        let held = Vec::from_iter(all.iter().filter(|&&pixels| member.holds(pixels)));
+        let files = all.iter().flat_map(|&pixels| children(pixels, "TiffData"));
+        let files = Vec::from_iter(files.map(|data| member.other_file(data)));
+        // A set of one file is this file, whatever it was once called.
+        let is_alone = files.iter().all(|other| *other == files[0]);
+        let (&pixels, images) = match (held.first(), all.first()) {
+            (_, None) => return Err(corrupt(file, "it describes no image")),
+            (_, Some(first)) if is_alone => (first, all.len()),
+            (Some(&first), _) => (first, held.len()),
+            (None, _) => {
+                return Err(file.error("is not among the files that its OME-XML describes"));
+            }
         };
-        let images = children(root, "Image").count();
         notes.extend((images > 1).then(|| format!("read the first of the file's {images} images")));
-        let ome = Self::of_pixels(pixels, root.attribute("UUID"));
-        ome.map(Some).ok_or_else(|| corrupt("a size or the order of its axes is not valid".into()))
+        let is_placed = |plane: Node| {
+            ["PositionX", "PositionY", "PositionZ"]
+                .iter()
+                .any(|name| number(plane, name, 0.0) != Some(0.0))
+        };
+        if children(pixels, "Plane").any(is_placed) {
+            notes.push("ignored the stage positions of the planes: the first voxel is at 0".into());
+        }
+        let ome = Self::of_pixels(pixels, (!is_alone).then_some(&member));
+        ome.map(Some).ok_or_else(|| corrupt(file, "a size or the order of its axes is not valid"))
     }
 
-    fn of_pixels(pixels: Node, own_id: Option<&str>) -> Option<Self> {
+    /// `member` is the opened file, if the set has others.
+    fn of_pixels(pixels: Node, member: Option<&Member>) -> Option<Self> {
         let order = pixels.attribute("DimensionOrder")?.strip_prefix("XY")?;
         if order.len() != 3 || !"ZCT".chars().all(|letter| order.contains(letter)) {
             return None;
@@ -119,22 +110,17 @@ impl Ome {
                 first_plane = first_plane.checked_mul(*len)?.checked_add(index)?;
             }
             let all = if data.has_attribute("IFD") { 1 } else { MAX_PAGES };
-            let elsewhere = children(data, "UUID").find(|id| id.text().map(str::trim) != own_id);
             Some(PageRun {
                 first_plane,
                 planes: number(data, "PlaneCount", number(data, "NumPlanes", all)?)?,
                 first_page: number(data, "IFD", 0_u32)?.into(),
-                file: elsewhere.and_then(|id| id.attribute("FileName")).map(str::to_owned),
+                file: member.and_then(|member| member.other_file(data)).map(str::to_owned),
             })
         };
         let mut runs: Vec<PageRun> =
             children(pixels, "TiffData").map(run).collect::<Option<_>>()?;
         if runs.is_empty() {
             runs.push(PageRun { first_plane: 0, planes: MAX_PAGES, first_page: 0, file: None });
-        }
-        // A set of one file is this file, whatever it was once called.
-        if runs.iter().all(|run| run.file == runs[0].file) {
-            runs.iter_mut().for_each(|run| run.file = None);
         }
         runs.sort_by_key(|run| run.first_plane);
 
@@ -174,8 +160,12 @@ impl Ome {
                 }
             };
             let index = (run.first_page + plane - run.first_plane) as usize;
+            let unread = || match &pages.unread {
+                Some((_, Error::File { path, cause })) => Error::file(path, cause),
+                _ => missing(),
+            };
             let at =
-                pages.all.binary_search_by_key(&index, |page| page.index).map_err(|_| missing())?;
+                pages.all.binary_search_by_key(&index, |page| page.index).map_err(|_| unread())?;
             Ok(pages.slice(&pages.all[at], sample))
         };
         planes.iter().enumerate().map(slice).collect()

@@ -31,6 +31,8 @@ pub(in crate::read) struct Page {
     pub(super) form: Form,
     /// Its place in the chain of directories.
     pub(super) index: usize,
+    /// Where its directory is.
+    pub(super) directory: u64,
     pub(super) bits: usize,
     pub(super) big_endian: bool,
     pub(super) codec: Codec,
@@ -118,6 +120,7 @@ impl Page {
                 plain: false,
             },
             index,
+            directory: directory.offset,
             bits: bits as usize,
             big_endian: directory.big_endian || bit_stream,
             codec,

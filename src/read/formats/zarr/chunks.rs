@@ -6,8 +6,9 @@ use crate::read::header::padded;
 use crate::scan::{Dtype, Grain, Source, VoxelBox, cut};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use zarrs::array::{Array, ArrayBytes, ArrayShardedExt, ArraySubset};
+use zarrs::array::{Array, ArrayBytes, ArrayCreateError, ArrayShardedExt, ArraySubset};
 use zarrs::filesystem::FilesystemStore;
+use zarrs::storage::StorageError;
 
 /// Small chunks are fetched together, up to about this many bytes.
 const REQUEST_BYTES: usize = 4 << 20;
@@ -33,13 +34,26 @@ fn blame(folder: &Path, error: impl ToString) -> Error {
 impl ZarrSource {
     pub(super) fn open(
         folder: &Path,
+        metadata: &serde_json::Value,
         shape: [usize; 3],
         dtype: Dtype,
         space: Vec<usize>,
         corner: Vec<u64>,
     ) -> Result<Self> {
-        let store = FilesystemStore::new(folder).map_err(|error| blame(folder, error))?;
-        let array = Array::open(Arc::new(store), "/").map_err(|error| blame(folder, error))?;
+        let store = Arc::new(FilesystemStore::new(folder).map_err(|error| blame(folder, error))?);
+        let array = match Array::open(store.clone(), "/") {
+            // The crate takes only strict JSON, even in attributes.
+            Err(ArrayCreateError::StorageError(StorageError::InvalidMetadata(..))) => {
+                let metadata = serde_json::from_value(metadata.clone());
+                Array::new_with_metadata(
+                    store,
+                    "/",
+                    metadata.map_err(|error| blame(folder, error))?,
+                )
+            }
+            opened => opened,
+        };
+        let array = array.map_err(|error| blame(folder, error))?;
         if array.data_type().fixed_size() != Some(dtype.size())
             || array.dimensionality() != corner.len()
         {

@@ -27,8 +27,26 @@ fn json(folder: &Path, name: &str) -> Result<Value> {
         return Ok(Value::Null);
     }
     let file = DataFile::open(&path)?;
-    serde_json::from_str(&header::decode(&file.head(64 << 20)?))
+    serde_json::from_str(&quote_non_finite(&header::decode(&file.head(64 << 20)?)))
         .map_err(|error| file.error(format!("is cut off or corrupt: {error}")))
+}
+
+/// Python writes NaN and Infinity as bare words, which JSON does not have. Zarr's own are strings.
+fn quote_non_finite(mut text: &str) -> String {
+    let (mut out, mut quoted, mut escaped) = (String::new(), false, false);
+    while let Some(letter) = text.chars().next() {
+        let words = ["NaN", "Infinity", "-Infinity"];
+        if let Some(word) = words.iter().find(|&word| !quoted && text.starts_with(word)) {
+            out += &format!("{word:?}");
+            text = &text[word.len()..];
+            continue;
+        }
+        quoted ^= letter == '"' && !escaped;
+        escaped = letter == '\\' && !escaped;
+        out.push(letter);
+        text = &text[letter.len_utf8()..];
+    }
+    out
 }
 
 /// The OME attributes of a group, wherever its version keeps them.
@@ -115,6 +133,7 @@ fn open_array(
         dtype.ok_or_else(|| fail(format!("has the unsupported type {:.40}", name.to_string())))?;
 
     let calibration = level.map_or_else(Calibration::default, |level| level.calibration(&space));
-    let input = Input::new(format, ZarrSource::open(folder, shape, dtype, space, corner)?);
+    let input =
+        Input::new(format, ZarrSource::open(folder, metadata, shape, dtype, space, corner)?);
     calibration.apply(if half { Conversion::Half.apply(input) } else { input }, folder, options)
 }
