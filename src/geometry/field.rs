@@ -72,16 +72,8 @@ pub(crate) struct NormalField {
 }
 
 impl NormalField {
-    /// Surfels at their crossings, with these normals in index space and no curvature.
+    /// For each surfel: its normal in index space, its offset from the crossing, and its curvatures.
     #[cfg(test)]
-    pub(crate) fn given(normals: &[[f32; 3]]) -> Self {
-        let estimate = |&normal| PackedEstimate::new(normal, 0.0, [0.0; 2]);
-        Self { estimates: normals.iter().map(estimate).collect(), unit: 1.0 }
-    }
-
-    /// The same, with an offset from the crossing along each normal, and curvatures.
-    #[cfg(test)]
-    #[allow(dead_code)]
     pub(crate) fn given_at(estimates: &[([f32; 3], f32, [f32; 2])]) -> Self {
         let pack = |&(normal, offset, curvatures)| PackedEstimate::new(normal, offset, curvatures);
         Self { estimates: estimates.iter().map(pack).collect(), unit: 1.0 }

@@ -6,10 +6,12 @@
 //!
 //! | step | module | afterwards |
 //! |---|---|---|
-//! | 1. Decide what each voxel face follows | [`context`] | it has a *support*: a plane, a smooth surface, or nothing |
+//! | 1. Decide what each voxel face follows | [`context`] | it has a *support*: a plane, the sub-voxel surface, or nothing |
 //! | 2. Give its corners vertices | [`place`] | a manifold [`half_edge`] mesh of part of a tile, with vertices on their supports |
 //! | 3. Collapse and flip edges | [`simplify`] | fewer triangles, with the same topology and within the tolerance |
 //! | 4. Join the parts, repeating step 3 along the seams | [`assemble`] | one [`Mesh`], whose vertices stay distinct in a file's numbers |
+//! | 5. Check it | [`intersections`] | it knows how many of its triangles pass through others |
+//! | 6. On request, join the triangles of each plane | [`polygons`] | the same surface has a polygon for each flat face |
 //!
 //! The mesh is watertight, manifold and wound outwards for any voxels and any labels: that rests on
 //! indices alone. Its distance from the voxel faces is bounded step by step in floats, which is no
@@ -21,8 +23,10 @@ mod assemble;
 mod context;
 mod float;
 mod half_edge;
+mod intersections;
 mod output;
 mod place;
+mod polygons;
 mod simplify;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -30,6 +34,9 @@ mod umbrella;
 
 pub(crate) use output::Precision;
 pub use output::{Mesh, Triangle};
+#[allow(unused_imports)]
+pub use polygons::MeshPolygon;
+pub(crate) use polygons::{FaceList, ListedFace};
 
 use crate::error::Result;
 use crate::geometry::Scene;
@@ -49,5 +56,7 @@ pub(crate) fn build(
         assemble::mesh_tiles(&MeshingContext::new(*scene, tolerance, progress)?, progress)?;
     let mut mesh = Mesh { chunks, frame: frame.clone(), ..Mesh::default() };
     assemble::separate_vertices(&mut mesh, Confines::new(scene.domain), progress)?;
+    mesh.faults.intersecting_triangles =
+        intersections::intersecting_triangles(&mesh, progress)?.len();
     Ok(mesh)
 }

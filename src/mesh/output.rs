@@ -1,7 +1,8 @@
 //! The finished mesh as users get it.
 
-use crate::segment::RegionId;
+use super::context::SupportId;
 use crate::volume::Frame;
+use half::bf16;
 
 /// A closed, manifold triangle mesh, wound anticlockwise seen from outside.
 #[derive(Clone, Debug, Default)]
@@ -9,6 +10,17 @@ pub struct Mesh {
     pub(super) chunks: Vec<MeshChunk>,
     pub(super) frame: Frame,
     pub(crate) precision: Precision,
+    pub(super) faults: MeshFaults,
+}
+
+/// What the last checks of a mesh found, and could not mend.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct MeshFaults {
+    pub intersecting_triangles: usize,
+    /// Vertices that share a position, or belong to a triangle without area.
+    pub crowded_vertices: usize,
+    /// The vertices could not be kept apart in 32 bits, although those resolve a voxel.
+    pub outgrew_single: bool,
 }
 
 /// Which numbers can hold the physical positions, given the origin and the spacing.
@@ -37,22 +49,36 @@ pub(super) struct ChunkTriangle {
     /// Anticlockwise in voxel indices.
     pub vertices: [u32; 3],
     pub label: TriangleLabel,
+    /// Physical. Three digits are more than the estimate has.
+    pub curvatures: [bf16; 2],
 }
 
-/// A region, none, or the mark of a cap, in four bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct TriangleLabel(RegionId);
+/// A triangle's support and two marks, in four bytes. A region has six surfels or more, so the
+/// numbers of supports are under 2³⁰.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct TriangleLabel(u32);
 
 impl TriangleLabel {
-    /// No surface has that many regions.
-    pub(super) const CAP: Self = Self(RegionId(RegionId::NONE.0 - 1));
+    const CAP: u32 = 1 << 31;
+    const PLANAR: u32 = 1 << 30;
+    const SUPPORT: u32 = Self::PLANAR - 1;
 
-    pub(super) fn of(region: RegionId) -> Self {
-        Self(region)
+    pub(super) fn new(support: SupportId, is_cap: bool, is_planar: bool) -> Self {
+        let marks = (u32::from(is_cap) * Self::CAP) | (u32::from(is_planar) * Self::PLANAR);
+        Self(support.0 & Self::SUPPORT | marks)
     }
 
-    fn region(self) -> Option<RegionId> {
-        self.0.get().filter(|_| self != Self::CAP)
+    pub(super) fn is_cap(self) -> bool {
+        self.0 & Self::CAP != 0
+    }
+
+    /// Whether it lies on the plane of its support, and faces as that does.
+    pub(super) fn is_planar(self) -> bool {
+        self.0 & Self::PLANAR != 0
+    }
+
+    pub(super) fn region(self) -> Option<u32> {
+        Some(self.0 & Self::SUPPORT).filter(|&support| support != Self::SUPPORT && !self.is_cap())
     }
 }
 
@@ -96,12 +122,51 @@ impl Mesh {
     /// All triangles, in order.
     pub fn triangles(&self) -> impl Iterator<Item = Triangle> + Clone + Send + '_ {
         let mirrored = self.frame.is_mirrored();
-        let triangles = self.chunks.iter().flat_map(|chunk| &chunk.triangles);
-        triangles.map(move |&ChunkTriangle { vertices: [a, b, c], label }| Triangle {
-            vertices: if mirrored { [a, c, b] } else { [a, b, c] },
-            region: label.region().map(|region| region.0),
-            cap: label == TriangleLabel::CAP,
+        self.stored_triangles().map(move |&ChunkTriangle { vertices: [a, b, c], label, .. }| {
+            Triangle {
+                vertices: if mirrored { [a, c, b] } else { [a, b, c] },
+                region: label.region(),
+                cap: label.is_cap(),
+            }
         })
+    }
+
+    /// How many triangles pass through another one. The test is exact, and mere touching does not count.
+    pub fn intersecting_triangles(&self) -> usize {
+        self.faults.intersecting_triangles
+    }
+
+    /// The principal curvatures `k₁ ≥ k₂` of the surface at each triangle, in order. A cap has NaN.
+    #[allow(dead_code)]
+    pub(crate) fn curvatures(&self) -> impl Iterator<Item = [f32; 2]> + Clone + Send + '_ {
+        self.stored_triangles().map(|triangle| triangle.curvatures.map(bf16::to_f32))
+    }
+
+    /// A sentence for each way in which the mesh falls short. Most meshes have none.
+    #[allow(dead_code)]
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let MeshFaults { intersecting_triangles, crowded_vertices, outgrew_single } = self.faults;
+        let mut notes = Vec::new();
+        if intersecting_triangles > 0 {
+            let all = self.triangle_count();
+            notes.push(format!(
+                "{intersecting_triangles} of the mesh's {all} triangles pass through others"
+            ));
+        }
+        if outgrew_single {
+            notes.push(
+                "the mesh has 64-bit coordinates, because 32 bits cannot keep its vertices apart"
+                    .into(),
+            );
+        }
+        if crowded_vertices > 0 {
+            notes.push(format!("{crowded_vertices} vertices of the mesh share a position or have a triangle without area"));
+        }
+        notes
+    }
+
+    pub(super) fn stored_triangles(&self) -> impl Iterator<Item = &ChunkTriangle> + Clone + Send {
+        self.chunks.iter().flat_map(|chunk| &chunk.triangles)
     }
 
     /// Which chunk holds a vertex, and where.
@@ -113,5 +178,18 @@ impl Mesh {
     pub(super) fn point(&self, number: u32) -> [f32; 3] {
         let (chunk, at) = self.locate(number);
         self.chunks[chunk].points[at]
+    }
+
+    /// The corners of one of `chunk`'s triangles, most of which need no search.
+    #[inline]
+    pub(super) fn corners(&self, chunk: &MeshChunk, triangle: &ChunkTriangle) -> [[f32; 3]; 3] {
+        let point = |k: usize| match chunk
+            .points
+            .get(triangle.vertices[k].wrapping_sub(chunk.first) as usize)
+        {
+            Some(&point) => point,
+            None => self.point(triangle.vertices[k]),
+        };
+        [point(0), point(1), point(2)]
     }
 }

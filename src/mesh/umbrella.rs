@@ -2,7 +2,11 @@
 //!
 //! Several sheets of the surface can touch in one voxel corner. Walking from face to face round the
 //! corner visits one sheet, its *umbrella*. With a vertex for each umbrella, and not for each
-//! corner, every vertex has one fan of triangles and every edge has two triangles.
+//! corner, every vertex has one fan of triangles.
+//!
+//! Where two inside voxels share only an edge and the pore goes round both its ends, two sheets run
+//! between the same two vertices. Each sheet then gets a vertex in the middle of that *neck*, so
+//! that every edge has two triangles.
 
 use crate::lattice::Direction;
 use crate::surface::{Surface, Surfel, SurfelId};
@@ -12,6 +16,18 @@ use crate::surface::{Surface, Surfel, SurfelId};
 pub(super) struct SurfelCorner {
     pub surfel: SurfelId,
     pub k: u8,
+}
+
+impl SurfelCorner {
+    /// The name of the middle of side `k`, which follows the four corners.
+    pub(super) fn middle_of_side(self) -> Self {
+        Self { k: self.k + 4, ..self }
+    }
+
+    /// How many voxel faces meet in the vertex of this name.
+    pub(super) fn face_count(self, surface: &Surface) -> usize {
+        if self.k < 4 { Umbrella::round(surface, self).len } else { 2 }
+    }
 }
 
 /// The point where eight voxels meet, named by the one with the highest indices.
@@ -70,33 +86,14 @@ impl Umbrella {
     /// No sheet has more faces at one voxel corner.
     pub(super) const CAPACITY: usize = 8;
 
-    /// The umbrella that holds `start`, starting there.
-    ///
-    /// The surface keeps two voxels apart that share only an edge. When other voxels join them
-    /// round both ends of it, both sheets would run between the same two vertices. There the two
-    /// voxels are joined instead, which splits each end in two.
-    #[inline]
-    pub(super) fn round(surface: &Surface, start: SurfelCorner) -> Self {
-        let mut umbrella = Self::walk(surface, start);
-        if let Some([first, second]) = umbrella.doubled_edge(surface) {
-            let SurfelCorner { surfel, k } = umbrella.corners[first];
-            let far_end = Self::walk(surface, SurfelCorner { surfel, k: (k + 1) % 4 });
-            let other_sheet = umbrella.corners[second].surfel;
-            if far_end.corners().iter().any(|corner| corner.surfel == other_sheet) {
-                umbrella.corners.copy_within(second + 1..umbrella.len, first + 1);
-                umbrella.len -= second - first;
-            }
-        }
-        umbrella
-    }
-
     #[inline]
     pub(super) fn corners(&self) -> &[SurfelCorner] {
         &self.corners[..self.len]
     }
 
+    /// The umbrella that holds `start`, starting there.
     #[inline]
-    fn walk(surface: &Surface, start: SurfelCorner) -> Self {
+    pub(super) fn round(surface: &Surface, start: SurfelCorner) -> Self {
         let neighbours = surface.neighbours();
         let mut umbrella = Self::default();
         let mut corner = start;
@@ -111,6 +108,15 @@ impl Umbrella {
             let is_back = neighbours[surfel].map(|next| u8::from(next == corner.surfel));
             corner = SurfelCorner { surfel, k: is_back[0] + 2 * is_back[1] + 3 * is_back[2] };
         }
+    }
+
+    /// The two corners whose sides run along a neck, one for each sheet.
+    #[inline]
+    pub(super) fn neck(&self, surface: &Surface) -> Option<[SurfelCorner; 2]> {
+        let [first, second] = self.doubled_edge(surface)?.map(|at| self.corners[at]);
+        let far_end = Self::round(surface, SurfelCorner { k: (first.k + 1) % 4, ..first });
+        let is_neck = far_end.corners().iter().any(|corner| corner.surfel == second.surfel);
+        is_neck.then_some([first, second])
     }
 
     /// Two corners whose sides run along the same voxel edge. No umbrella has two such pairs.

@@ -1,4 +1,7 @@
 //! Links each face to the four that share an edge with it.
+//!
+//! Two inside voxels that share only an edge are joined: their faces are linked across it, and the
+//! two outside voxels there are kept apart. So a wall that no pore crosses has two separate sides.
 
 use super::{Surface, Surfel, split_at_starts};
 use crate::error::Result;
@@ -12,12 +15,12 @@ use crate::volume::{BitVolume, Domain, TILE};
 pub(super) fn across(volume: &BitVolume, face: Surfel, side: Direction) -> Surfel {
     let beside = add(face.voxel(), side.step());
     let above = add(beside, face.direction().step());
-    if !volume.get(beside) {
-        Surfel::new(face.voxel(), side)
-    } else if !volume.get(above) {
+    if volume.get(above) {
+        Surfel::new(above, side.opposite())
+    } else if volume.get(beside) {
         Surfel::new(beside, face.direction())
     } else {
-        Surfel::new(above, side.opposite())
+        Surfel::new(face.voxel(), side)
     }
 }
 
@@ -83,8 +86,8 @@ impl VoxelTable {
             let [own, level, above] =
                 [here, beside, beside.wrapping_add(rise)].map(|cell| cells[cell % Self::CELLS]);
             let pick = std::hint::select_unpredictable;
-            let flat_or_up = pick(level >> up & 1 == 1, (level, up), (above, side ^ 1));
-            let (entry, way) = pick(own >> side & 1 == 1, (own, side), flat_or_up);
+            let flat_or_down = pick(level >> up & 1 == 1, (level, up), (own, side));
+            let (entry, way) = pick(above >> (side ^ 1) & 1 == 1, (above, side ^ 1), flat_or_down);
             (entry >> 6) + u32::from(ONES[entry as usize & ((1 << way) - 1) & 63])
         })
     }

@@ -100,3 +100,18 @@ fn crossings_are_the_roots_of_a_cubic_field() {
     }
     assert!(checked > 300);
 }
+
+#[test]
+fn a_wall_of_voxels_that_share_only_edges_has_two_sides() {
+    // It is wider than a tile, so that both ways of linking are used.
+    let volume = BitVolume::from_fn([70, 70, 6], |[x, y, _]| x == y).unwrap();
+    let surface = Surface::extract(Domain::new(&volume, Border::Open)).unwrap();
+    let side = |id: SurfelId| {
+        let [x, y, _] = surface.faces()[id].outer();
+        x > y
+    };
+    for id in surface.ids().iter() {
+        let round = surface.neighbours()[id];
+        assert!(round.iter().all(|&next| surface.is_cap(next) || side(next) == side(id)));
+    }
+}

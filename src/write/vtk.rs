@@ -71,19 +71,17 @@ impl<'a> Array<'a> {
 /// The content of one file.
 pub(crate) struct PolyData<'a> {
     pub points: Array<'a>,
-    /// The numbers of its points for each cell.
-    pub polygons: Array<'a>,
+    /// The numbers of the points of all polygons, in one run.
+    pub connectivity: Array<'a>,
+    /// Where in that run each polygon ends.
+    pub offsets: Array<'a>,
     pub cell_data: Vec<Array<'a>>,
 }
 
 impl PolyData<'_> {
     pub(crate) fn write(self, out: &mut dyn Write) -> io::Result<()> {
-        let (points, corners) = (self.points.tuples, self.polygons);
-        let (cells, size) = (corners.tuples, corners.components as i64);
-        let topology = vec![
-            Array { name: "connectivity", components: 1, ..corners },
-            Array::new("offsets", cells, (1..).map(move |cell| [cell * size])),
-        ];
+        let (points, cells) = (self.points.tuples, self.offsets.tuples);
+        let topology = vec![self.connectivity, self.offsets];
         let sections =
             [("CellData", self.cell_data), ("Points", vec![self.points]), ("Polys", topology)];
 

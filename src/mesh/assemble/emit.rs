@@ -3,13 +3,13 @@
 //! A vertex is emitted with its first face, after it has restored its volume, and is locked from
 //! then on. Later chunks that use it import it by its address.
 
-use super::label::label;
+use super::label::labelled;
 use crate::index::TiVec;
 use crate::mesh::context::MeshingContext;
 use crate::mesh::half_edge::{
     FaceId, HalfEdge, HalfEdgeId, HalfEdgeMesh, Star, VertexAddress, VertexId, edge_key,
 };
-use crate::mesh::output::{ChunkTriangle, MeshChunk};
+use crate::mesh::output::MeshChunk;
 use crate::mesh::simplify::restore_volume;
 
 /// A chunk whose triangles number its own points first, and then its `imports`.
@@ -50,10 +50,8 @@ pub(super) fn emit_finished(
         let address = mesh.vertices[id].address;
         ImportedVertex { chunks_back: chunk - address.chunk, index: address.index }
     };
-    let triangle = |&face: &FaceId| ChunkTriangle {
-        vertices: mesh.corners(face).map(|id| numbers[id]),
-        label: label(context, &mesh, face),
-    };
+    let triangle =
+        |&face: &FaceId| labelled(context, &mesh, face, mesh.corners(face).map(|id| numbers[id]));
     let points = own.iter().map(|&id| mesh.vertices[id].position).collect();
     let triangles = faces.finished.iter().map(triangle).collect();
     let emitted = EmittedChunk {

@@ -14,11 +14,14 @@
 //! matter, and the mesh of all voxel faces is never in memory at once. Last, the chunks are numbered
 //! in one run, and [`separate`] keeps the vertices apart in a file's numbers.
 
+mod crowding;
 mod emit;
 mod label;
 mod separate;
 mod weld;
 
+#[cfg(test)]
+pub(super) use separate::Jitter;
 pub(super) use separate::separate_vertices;
 
 use super::context::MeshingContext;

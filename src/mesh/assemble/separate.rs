@@ -10,20 +10,14 @@
 //! of the two vertices there. Those alone leave the border, since they could not part within it.
 //!
 //! The jitter is a hash of the vertex and the round, so it is the same on every run. If the rounds
-//! run out, the mesh falls back on 64 bits without a further check.
+//! run out, the mesh starts again with 64 bits, and whatever is left then is counted as a fault.
 
+use super::crowding::{MERGE_DISTANCE, coincident_vertices, degenerate_corners, scramble};
 use crate::error::Result;
-use crate::lattice::vector::{cross, dot, sub};
 use crate::mesh::context::Confines;
-use crate::mesh::float::narrow;
-use crate::mesh::output::{Mesh, Precision, TriangleLabel};
+use crate::mesh::output::{Mesh, Precision};
 use crate::progress::Progress;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-/// Some readers merge vertices that agree to this, whatever the unit.
-const MERGE_DISTANCE: f64 = 1e-8;
 
 /// The coarsest rounding, in voxels, at which 32 bits are good enough. Higher visibly roughens flat
 /// faces; lower doubles the size of the vertices in more files.
@@ -42,12 +36,8 @@ const MOST_ROUNDS: u64 = 64;
 const JITTER_STEPS: f64 = 1.5;
 
 /// A rounding step is at least that at this index, in voxels. Lower opens triangles of small volumes
-/// too little to pass [`DEGENERATE_SINE_SQUARED`]; higher moves vertices farther than needed.
+/// too little to give them an area; higher moves vertices farther than needed.
 const LEAST_EXTENT: f64 = 1024.0;
-
-/// A triangle has no area if an angle's squared sine is this small: a sine of about one 32-bit
-/// rounding. Lower passes triangles that a reader finds flat; higher jitters sound slivers.
-const DEGENERATE_SINE_SQUARED: f64 = 1e-14;
 
 /// Moves the few vertices that need it by a rounding step or two, and sets the mesh's precision.
 pub(crate) fn separate_vertices(
@@ -70,45 +60,70 @@ pub(crate) fn separate_vertices(
     };
     // Voxels so small that merging would take in whole features are past saving.
     let allow_for_merging = MERGE_DISTANCE / voxel <= COARSE_ROUNDING;
-    let mut step = ends.into_iter().fold(LEAST_EXTENT, f64::max) * f64::from(f32::EPSILON);
+    let own_step = ends.into_iter().fold(LEAST_EXTENT, f64::max) * f64::from(f32::EPSILON);
     if mesh.precision != Precision::Double {
-        step = step.max(rounding).max(if allow_for_merging { MERGE_DISTANCE / voxel } else { 0.0 });
-    }
-    let mut on_caps = None;
-    for round in 0..MOST_ROUNDS {
-        let mut faulty = coincident_vertices(mesh, allow_for_merging);
-        let coincident = faulty.len();
-        faulty.extend(degenerate_corners(mesh));
-        if faulty.is_empty() {
+        let merging = if allow_for_merging { MERGE_DISTANCE / voxel } else { 0.0 };
+        let step = own_step.max(rounding).max(merging);
+        if (Jitter { confines, step, allow_for_merging }).apply(mesh, MOST_ROUNDS, progress)? == 0 {
             return Ok(());
         }
-        let on_caps = on_caps.get_or_insert_with(|| cap_axes(mesh));
-        for (k, vertex) in faulty.into_iter().enumerate() {
-            let (chunk, at) = mesh.locate(vertex);
-            let point = &mut mesh.chunks[chunk].points[at];
-            let chance = scramble(u64::from(vertex) << 8 | round);
-            let on_caps = on_caps.get(&vertex).copied().unwrap_or_default();
-            let in_border = confines.border_axes(*point);
-            let is_held = [0, 1, 2].map(|axis| on_caps[axis] || in_border[axis]);
-            let is_pinched = k < coincident && is_held == [true; 3];
-            for axis in (0..3).filter(|&axis| is_pinched || !is_held[axis]) {
-                let way = f64::from((chance >> (16 * axis)) as i16);
-                point[axis] = (f64::from(point[axis]) + JITTER_STEPS * step * way / 32768.0) as f32;
-            }
-        }
-        progress.step(0)?;
+        (mesh.precision, mesh.faults.outgrew_single) = (Precision::Double, true);
     }
-    // There is no room for so many vertices among the 32-bit numbers here.
-    mesh.precision = Precision::Double;
+    let jitter = Jitter { confines, step: own_step, allow_for_merging };
+    mesh.faults.crowded_vertices = jitter.apply(mesh, MOST_ROUNDS, progress)?;
     Ok(())
+}
+
+pub(crate) struct Jitter<'a> {
+    pub confines: Confines<'a>,
+    /// A rounding step, in voxels.
+    pub step: f64,
+    pub allow_for_merging: bool,
+}
+
+impl Jitter<'_> {
+    /// Steps 2 and 3. Returns how many vertices are still at fault after so many `rounds`.
+    pub(crate) fn apply(
+        &self,
+        mesh: &mut Mesh,
+        rounds: u64,
+        progress: &dyn Progress,
+    ) -> Result<usize> {
+        let (mut on_caps, mut round) = (None, 0);
+        loop {
+            let mut faulty = coincident_vertices(mesh, self.allow_for_merging);
+            let coincident = faulty.len();
+            faulty.extend(degenerate_corners(mesh));
+            if faulty.is_empty() || round == rounds {
+                faulty.sort_unstable();
+                faulty.dedup();
+                return Ok(faulty.len());
+            }
+            let on_caps = on_caps.get_or_insert_with(|| cap_axes(mesh));
+            for (k, vertex) in faulty.into_iter().enumerate() {
+                let (chunk, at) = mesh.locate(vertex);
+                let point = &mut mesh.chunks[chunk].points[at];
+                let chance = scramble(u64::from(vertex) << 8 | round);
+                let on_caps = on_caps.get(&vertex).copied().unwrap_or_default();
+                let in_border = self.confines.border_axes(*point);
+                let is_held = [0, 1, 2].map(|axis| on_caps[axis] || in_border[axis]);
+                let is_pinched = k < coincident && is_held == [true; 3];
+                for axis in (0..3).filter(|&axis| is_pinched || !is_held[axis]) {
+                    let way = f64::from((chance >> (16 * axis)) as i16) / 32768.0;
+                    point[axis] = (f64::from(point[axis]) + JITTER_STEPS * self.step * way) as f32;
+                }
+            }
+            round += 1;
+            progress.step(0)?;
+        }
+    }
 }
 
 /// For each vertex of a cap, the axes that its caps are square to. The border alone does not tell,
 /// because a cap can reach past the voxel faces that it stands for.
 fn cap_axes(mesh: &Mesh) -> FxHashMap<u32, [bool; 3]> {
     let mut axes = FxHashMap::<u32, [bool; 3]>::default();
-    let triangles = mesh.chunks.iter().flat_map(|chunk| &chunk.triangles);
-    for cap in triangles.filter(|triangle| triangle.label == TriangleLabel::CAP) {
+    for cap in mesh.stored_triangles().filter(|triangle| triangle.label.is_cap()) {
         let [a, b, c] = cap.vertices.map(|vertex| mesh.point(vertex));
         let mut level = (0..3).filter(|&axis| a[axis] == b[axis] && a[axis] == c[axis]);
         if let (Some(axis), None) = (level.next(), level.next()) {
@@ -118,76 +133,4 @@ fn cap_axes(mesh: &Mesh) -> FxHashMap<u32, [bool; 3]> {
         }
     }
     axes
-}
-
-/// A point as the coarsest format that can hold the mesh gives it.
-#[inline]
-fn rounded(mesh: &Mesh, point: [f32; 3]) -> [f64; 3] {
-    let point = point.map(f64::from);
-    match mesh.precision {
-        Precision::Double => point,
-        _ => narrow(mesh.frame.point(point)).map(f64::from),
-    }
-}
-
-#[inline]
-fn scramble(key: u64) -> u64 {
-    let key = (key ^ key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (key ^ key >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
-}
-
-/// The vertices that share a position. Two bitmaps of hashes leave few to sort.
-fn coincident_vertices(mesh: &Mesh, allow_for_merging: bool) -> Vec<u32> {
-    // Sixteen bits a vertex make about one in sixteen a suspect.
-    let words = mesh.vertex_count() / 4 + 1;
-    let keys = || {
-        mesh.chunks.par_iter().flat_map_iter(|chunk| (chunk.first..).zip(&chunk.points)).map(
-            |(vertex, &point)| {
-                let key = rounded(mesh, point).map(|c| match allow_for_merging {
-                    true if c.abs() < 1.0 => {
-                        (c / MERGE_DISTANCE).round_ties_even() * MERGE_DISTANCE + 0.0
-                    }
-                    _ => c + 0.0,
-                });
-                let hash = key.iter().fold(0, |hash, c| scramble(hash ^ c.to_bits()));
-                (hash, vertex)
-            },
-        )
-    };
-    let slot = |hash: u64| ((((hash >> 32) * words as u64) >> 32) as usize, 1 << (hash >> 26 & 63));
-    let bitmap = || (0..words).into_par_iter().map(|_| AtomicU64::new(0)).collect::<Vec<_>>();
-    let (once, twice) = (bitmap(), bitmap());
-    keys().for_each(|(hash, _)| {
-        let (word, bit) = slot(hash);
-        if once[word].fetch_or(bit, Relaxed) & bit != 0 {
-            twice[word].fetch_or(bit, Relaxed);
-        }
-    });
-    drop(once);
-    let is_suspect =
-        |&(hash, _): &(u64, u32)| twice[slot(hash).0].load(Relaxed) & slot(hash).1 != 0;
-    let mut suspects: Vec<_> = keys().filter(is_suspect).collect();
-    suspects.par_sort_unstable();
-    // Either may be pinned to the border, so both move.
-    let equal = suspects.windows(2).filter(|pair| pair[0].0 == pair[1].0);
-    equal.flat_map(|pair| [pair[0].1, pair[1].1]).collect()
-}
-
-/// The vertices of triangles that have no area.
-fn degenerate_corners(mesh: &Mesh) -> Vec<u32> {
-    let triangles = mesh.chunks.par_iter().flat_map_iter(|chunk| {
-        let points: Vec<_> = chunk.points.iter().map(|&point| rounded(mesh, point)).collect();
-        let is_flat = move |vertices: &[u32; 3]| {
-            let [a, b, c] = vertices.map(|vertex| {
-                match points.get(vertex.wrapping_sub(chunk.first) as usize) {
-                    Some(&point) => point,
-                    None => rounded(mesh, mesh.point(vertex)),
-                }
-            });
-            let (u, v) = (sub(b, a), sub(c, a));
-            dot(cross(u, v), cross(u, v)) <= DEGENERATE_SINE_SQUARED * dot(u, u) * dot(v, v)
-        };
-        chunk.triangles.iter().map(|triangle| triangle.vertices).filter(is_flat)
-    });
-    triangles.flatten_iter().collect()
 }

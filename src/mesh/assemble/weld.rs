@@ -7,7 +7,6 @@ use crate::index::{TiSlice, TiVec};
 use crate::mesh::half_edge::{
     BoundaryChain, HalfEdge, HalfEdgeId, HalfEdgeMesh, VertexId, edge_key,
 };
-use crate::mesh::umbrella::Umbrella;
 use crate::surface::Surface;
 use rustc_hash::FxHashMap;
 
@@ -31,7 +30,7 @@ pub(super) fn weld(surface: &Surface, meshes: Vec<HalfEdgeMesh>) -> HalfEdgeMesh
             if id == new {
                 whole.vertices.push(*vertex);
             } else {
-                let faces = Umbrella::round(surface, vertex.corner).corners().len() as u8;
+                let faces = vertex.corner.face_count(surface) as u8;
                 whole.vertices[id].missing_faces -= faces - vertex.missing_faces;
                 whole.vertices[id].volume_deficit += vertex.volume_deficit;
                 welded.push(id);

@@ -1,32 +1,27 @@
 //! The region that each surfel is meshed with, which is not always its label.
 //!
-//! 1. A surfel leaves a flat region whose plane is too far from its corners to keep the tolerance.
-//! 2. A surfel without a region joins that of a neighbour, if its plane is near: roughness on a wall
-//!    would otherwise leave islands of small triangles. This spreads for a few rounds.
+//! 1. A surfel leaves a flat region if the plane is too far from its corners to keep the tolerance,
+//!    if the sub-voxel surface bends away from the plane there, or if it is on the rim of a wall.
+//! 2. A surfel without a region joins that of a neighbour: a flat one if its plane is near, since
+//!    roughness on a wall would otherwise leave islands of small triangles, and else a curved one.
+//!    This spreads for a few rounds.
 //!
 //! Each round reads only the round before, and beyond its own tile only step 1, so the threads do
 //! not matter.
 
-use super::trust::facing;
+use super::plane_rules::PlaneRules;
 use crate::error::Result;
+use crate::geometry::Scene;
 use crate::index::{TiSlice, TiVec};
 use crate::memory::zeroed;
 use crate::progress::Progress;
 use crate::segment::{OrientedPlane, RegionId};
-use crate::surface::{Surface, Surfel, SurfelId};
+use crate::surface::{Surface, SurfelId};
 use rayon::prelude::*;
-
-/// How far from a plane, in voxels, roughness is still pressed onto it. A bump one voxel high needs
-/// up to 1.5, and stays an island with less; more wipes out real pits and ridges.
-const ROUGHNESS: f64 = 1.6;
 
 /// How many surfels deep a plane spreads into roughness. Fewer leave the tops of bumps behind; more
 /// carry the plane on over whatever else happens to lie near it.
 const SPREAD_ROUNDS: usize = 3;
-
-/// A surfel with a lower cosine to a plane's normal (143°) is the far side of a thin wall. Nearer
-/// to −1 both sides are pressed onto one plane; nearer to 0 the flanks of bumps are left out.
-const FAR_SIDE_COSINE: f64 = -0.8;
 
 /// Where a surfel gets its region. A byte each is a quarter of the memory of a second label.
 #[derive(Clone, Copy, PartialEq, Eq, bytemuck::Zeroable)]
@@ -46,7 +41,7 @@ pub(super) struct RegionAssignment<'a> {
 }
 
 /// A neighbour's region, as a surfel without one sees it.
-struct NeighbourPlane {
+struct NeighbourOffer {
     misfit: f64,
     origin: LabelOrigin,
     region: RegionId,
@@ -55,18 +50,14 @@ struct NeighbourPlane {
 impl<'a> RegionAssignment<'a> {
     /// No surfel gets a region whose plane is over `limit` voxels from one of its corners.
     pub(super) fn new(
-        surface: &'a Surface,
-        labels: &'a TiSlice<SurfelId, RegionId>,
+        scene: Scene<'a>,
         planes: &TiSlice<RegionId, Option<OrientedPlane>>,
         limit: f64,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let faces = surface.faces();
-        let plane = |region: RegionId| planes.get(region)?.as_ref();
-        let kept_label = |id: SurfelId| match labels.get(id) {
-            Some(&label) if plane(label).is_none_or(|p| misfit(p, faces[id]) <= limit) => label,
-            _ => RegionId::NONE,
-        };
+        let (surface, labels) = (scene.surface, &scene.segmentation.labels);
+        let rules = PlaneRules { scene, planes, limit };
+        let kept_label = |id| rules.kept_label(id);
         let assign_tile = |(tile, origins): (usize, &mut [LabelOrigin])| {
             let ids = surface.tile_range(tile);
             let mut regions: Vec<_> = ids.iter().map(kept_label).collect();
@@ -79,9 +70,8 @@ impl<'a> RegionAssignment<'a> {
                     let offer = |(next, origin)| {
                         let in_tile = regions.get(ids.offset_of(next)).copied();
                         let region = in_tile.unwrap_or_else(|| kept_label(next));
-                        let misfit = misfit(plane(region)?, faces[ids.at(at)]);
-                        let offer = NeighbourPlane { misfit, origin: LabelOrigin(origin), region };
-                        (misfit <= limit.min(ROUGHNESS)).then_some(offer)
+                        let misfit = rules.offer(region, ids.at(at))?;
+                        Some(NeighbourOffer { misfit, origin: LabelOrigin(origin), region })
                     };
                     let neighbours = surface.neighbours()[ids.at(at)].into_iter();
                     let offers = neighbours.zip(LabelOrigin::FIRST_NEIGHBOUR..).filter_map(offer);
@@ -119,15 +109,4 @@ impl<'a> RegionAssignment<'a> {
             }
         }
     }
-}
-
-/// How far the corners of `surfel` are from `plane`; without limit if it looks the other way.
-#[inline]
-fn misfit(plane: &OrientedPlane, surfel: Surfel) -> f64 {
-    let (facing, [x, y, z]) = (facing(plane, surfel), plane.normal);
-    if facing < FAR_SIDE_COSINE {
-        return f64::INFINITY;
-    }
-    let spread = x.abs() + y.abs() + z.abs() - facing.abs();
-    plane.height(surfel.centre()).abs() + spread / 2.0
 }

@@ -2,30 +2,29 @@
 //!
 //! | step | module | afterwards |
 //! |---|---|---|
-//! | 1. Choose the planes to rely on | [`trust`] | a flat region that is both small and rough counts as curved |
+//! | 1. Choose the planes to rely on | [`plane_rules`] | a flat region that is tiny counts as curved |
 //! | 2. Give each face its support | [`assignment`], [`support`] | a face with a plane has all its corners within `tolerance − slack` of it; a cap has its own lattice plane |
-//! | 3. Smooth the rest | [`offsets`] | each surfel of a curved region has a point of the smooth surface, about half a voxel away at most |
+//! | 3. Judge the sub-voxel surface | [`belief`] | any other face has its point and normal on that surface, or in noise stands for itself |
 //!
 //! [`confines`] says where a vertex may stand. The context is made once for the whole volume and
 //! then only read, so tiles that share a vertex place it alike.
 
 mod assignment;
+mod belief;
 mod confines;
-mod offsets;
+mod plane_rules;
 mod support;
-mod trust;
 
 pub(super) use confines::Confines;
-pub(super) use support::{SupportId, Supports};
 #[cfg(test)]
-pub(super) use trust::trusted_planes;
+pub(super) use plane_rules::trusted_planes;
+pub(super) use support::{SupportId, Supports};
 
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::progress::Progress;
 use crate::surface::Surface;
 use crate::volume::BitVolume;
-use offsets::NormalOffsets;
 
 /// The share of the tolerance that one kind of displacement may use, since two can add up. Nearer
 /// to 1 their sum may pass the tolerance; less refuses collapses and keeps more triangles.
@@ -47,7 +46,6 @@ pub(super) struct MeshingContext<'a> {
     pub surface: &'a Surface,
     pub inside: &'a BitVolume,
     pub supports: Supports<'a>,
-    pub offsets: NormalOffsets,
     pub confines: Confines<'a>,
     pub tolerance: f32,
     /// How far placing and simplifying may take a vertex, an outline or a free triangle from the
@@ -64,7 +62,6 @@ impl<'a> MeshingContext<'a> {
         Ok(Self {
             surface: scene.surface,
             inside: scene.domain.inside(),
-            offsets: NormalOffsets::new(scene.surface, &supports, progress)?,
             supports,
             confines: Confines::new(scene.domain),
             tolerance: tolerance as f32,

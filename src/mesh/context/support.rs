@@ -5,11 +5,13 @@
 //! cover a side of the box or one step of a staircase. No collapse leaves a cap's plane.
 
 use super::assignment::RegionAssignment;
-use super::trust::trusted_planes;
+use super::belief::believed_regions;
+use super::plane_rules::trusted_planes;
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::index::{TiVec, index_type};
 use crate::lattice::Direction;
+use crate::lattice::vector::{scale, sub};
 use crate::mesh::float::{narrow, widen};
 use crate::mesh::umbrella::VoxelCorner;
 use crate::progress::Progress;
@@ -31,6 +33,7 @@ pub(crate) struct Supports<'a> {
     assignment: RegionAssignment<'a>,
     /// `None` for a region that is meshed as curved.
     planes: TiVec<SupportId, Option<OrientedPlane>>,
+    is_believed: TiVec<RegionId, bool>,
     /// How many lattice planes each direction has.
     levels: usize,
 }
@@ -38,17 +41,15 @@ pub(crate) struct Supports<'a> {
 impl<'a> Supports<'a> {
     /// No surfel gets a plane that is over `limit` voxels from one of its corners.
     pub(super) fn new(scene: Scene<'a>, limit: f64, progress: &dyn Progress) -> Result<Self> {
-        let Scene { surface, segmentation, .. } = scene;
-        let trusted = trusted_planes(surface, segmentation);
-        let assignment =
-            RegionAssignment::new(surface, &segmentation.labels, &trusted, limit, progress)?;
+        let trusted = trusted_planes(scene.segmentation);
+        let assignment = RegionAssignment::new(scene, &trusted, limit, progress)?;
         let levels = scene.domain.shape().into_iter().fold(0, usize::max) + 1;
         let mut planes = TiVec::from(trusted.raw);
         planes.reserve_exact(Direction::ALL.len() * levels);
         for direction in Direction::ALL {
             planes.extend((0..levels).map(|level| Some(lattice_plane(direction, level))));
         }
-        Ok(Self { scene, assignment, planes, levels })
+        Ok(Self { scene, assignment, planes, is_believed: believed_regions(scene), levels })
     }
 
     #[inline]
@@ -71,12 +72,6 @@ impl<'a> Supports<'a> {
     #[inline]
     pub(crate) fn is_cap(&self, support: SupportId) -> bool {
         support != SupportId::NONE && support.index() >= self.scene.segmentation.regions.len()
-    }
-
-    /// `NONE` for a cap, and for no support.
-    #[inline]
-    pub(crate) fn region_id(&self, support: SupportId) -> RegionId {
-        if self.is_cap(support) { RegionId::NONE } else { RegionId(support.0) }
     }
 
     #[inline]
@@ -103,10 +98,18 @@ impl<'a> Supports<'a> {
         self.plane(support).is_some_and(|plane| plane.height(widen(point)).abs() <= limit)
     }
 
-    /// How many surfels a region has; 0 for a cap, and for no support.
+    /// The region that vouches for a surfel: its support or else its own, if that is believed.
     #[inline]
-    pub(crate) fn size(&self, support: SupportId) -> usize {
-        self.region(support).map_or(0, |region| region.surfels)
+    fn backing(&self, surfel: SurfelId, support: SupportId) -> Option<RegionId> {
+        let own = || self.scene.segmentation.labels[surfel].get();
+        let region = support.get().map(|support| RegionId(support.0)).or_else(own)?;
+        self.is_believed[region].then_some(region)
+    }
+
+    /// How many surfels the region has that vouches for a face that is no cap, or 0.
+    #[inline]
+    pub(crate) fn size(&self, face: SurfelId, support: SupportId) -> usize {
+        self.backing(face, support).map_or(0, |id| self.scene.segmentation.regions[id].surfels)
     }
 
     /// The normal of the plane that fits a support, be it flat or not.
@@ -120,8 +123,44 @@ impl<'a> Supports<'a> {
     pub(crate) fn normal(&self, face: SurfelId, support: SupportId) -> [f32; 3] {
         match self.plane(support) {
             Some(plane) => narrow(plane.normal),
+            None if self.is_bare(face, support) => {
+                narrow(self.scene.surface.faces()[face].direction().vector())
+            }
             None => narrow(self.scene.normal(face)),
         }
+    }
+
+    /// The point of the surface for a face that has this support.
+    #[inline]
+    pub(crate) fn point(&self, face: SurfelId, support: SupportId) -> [f64; 3] {
+        match self.plane(support) {
+            Some(plane) => {
+                let centre = self.scene.surface.faces()[face].centre();
+                sub(centre, scale(plane.normal, plane.height(centre)))
+            }
+            None if self.is_bare(face, support) => self.scene.surface.point(face),
+            None => self.scene.position(face),
+        }
+    }
+
+    /// The mean principal curvatures of those `faces` that are no caps, or zeros if all are.
+    #[inline]
+    pub(crate) fn mean_curvatures(&self, faces: &[SurfelId]) -> [f32; 2] {
+        let (mut sum, mut count) = ([0.0; 2], 0u8);
+        for &surfel in faces.iter().filter(|&&face| !self.scene.surface.is_cap(face)) {
+            let [k1, k2] = self.scene.curvatures(surfel);
+            (sum, count) = ([sum[0] + k1, sum[1] + k2], count + 1);
+        }
+        sum.map(|total| total / f32::from(count.max(1)))
+    }
+
+    /// Whether a surfel without a plane stands for itself: no region vouches for its estimate, or that
+    /// is only the plane which it left.
+    #[inline]
+    fn is_bare(&self, surfel: SurfelId, support: SupportId) -> bool {
+        let own = SupportId(self.scene.segmentation.labels[surfel].0);
+        self.backing(surfel, support).is_none()
+            || self.plane(own).is_some() && self.scene.curvatures(surfel) == [0.0; 2]
     }
 }
 

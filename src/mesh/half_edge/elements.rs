@@ -108,7 +108,7 @@ pub(crate) struct MeshVertex {
     pub rough: bool,
     /// One of its voxel faces has a plane, so it never moves to restore volume.
     pub pinned: bool,
-    /// Its share of the volume that collapses and flips have cut off, in voxels.
+    /// Its share of the volume that chords have cut off, in voxels.
     pub volume_deficit: f32,
     /// A corner of its umbrella. On a seam it is the lowest, which names the vertex in every mesh.
     pub corner: SurfelCorner,

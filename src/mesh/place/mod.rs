@@ -7,9 +7,11 @@
 //! |---|---|---|
 //! | 1. Cluster the corners well inside a region | [`squares`] | each square of them shares one vertex, and the topology is that of the voxel faces |
 //! | 2. Give each other umbrella a vertex | [`position`] | every corner has a vertex; one on a seam is the same, bit for bit, in all runs that share it |
-//! | 3. Cut the quadrilaterals in two | [`triangulate`] | a manifold half-edge mesh, with its outlines marked and a bound on each face's error |
+//! | 3. Open the necks | [`neck`] | no two edges run between the same vertices |
+//! | 4. Cut the quadrilaterals in two | [`triangulate`] | a manifold half-edge mesh, with its outlines marked and a bound on each face's error |
 
 mod height_field;
+mod neck;
 mod position;
 mod quadric_error;
 mod quads;
@@ -32,10 +34,10 @@ const NOISE_FACES_PER_DOUBT: usize = 6;
 pub(super) fn initial_mesh(context: &MeshingContext, surfels: IdRange<SurfelId>) -> HalfEdgeMesh {
     let mut quads = QuadMesh::new(&context.supports, surfels);
     squares::cluster_squares(context, &mut quads);
-    let (mut kept, mut doubtful) = (Vec::new(), Vec::new());
+    let (mut kept, mut found) = (Vec::new(), UmbrellaFindings::default());
     for (at, surfel) in surfels.iter().enumerate() {
         while let Some(k) = quads.corners[at].iter().position(|&vertex| vertex == VertexId::NONE) {
-            add_umbrella(context, &mut quads, SurfelCorner { surfel, k: k as u8 }, &mut doubtful);
+            add_umbrella(context, &mut quads, SurfelCorner { surfel, k: k as u8 }, &mut found);
         }
         // Clustering shrinks most quadrilaterals to an edge or a point.
         let [a, b, c, d] = quads.corners[at];
@@ -43,18 +45,27 @@ pub(super) fn initial_mesh(context: &MeshingContext, surfels: IdRange<SurfelId>)
             kept.push(surfel);
         }
     }
-    if NOISE_FACES_PER_DOUBT * doubtful.len() > surfels.len() {
-        doubtful.into_iter().for_each(|vertex| quads.vertices[vertex].rough = true);
+    if NOISE_FACES_PER_DOUBT * found.doubtful.len() > surfels.len() {
+        found.doubtful.into_iter().for_each(|vertex| quads.vertices[vertex].rough = true);
     }
+    found.neck_sides.into_iter().for_each(|side| neck::split_side(context, &mut quads, side));
     triangulate::triangulate(&context.supports, quads, &kept)
 }
 
-/// Gives one vertex to all corners in the umbrella of `start`, and lists it if it is `doubtful`.
+/// What is left to do once all corners have vertices.
+#[derive(Default)]
+struct UmbrellaFindings {
+    doubtful: Vec<VertexId>,
+    /// Each by the corner that it starts at.
+    neck_sides: Vec<SurfelCorner>,
+}
+
+/// Gives one vertex to all corners in the umbrella of `start`.
 fn add_umbrella(
     context: &MeshingContext,
     quads: &mut QuadMesh,
     start: SurfelCorner,
-    doubtful: &mut Vec<VertexId>,
+    found: &mut UmbrellaFindings,
 ) {
     let mut umbrella = Umbrella::round(context.surface, start);
     let (mut missing_faces, mut first) = (0, start);
@@ -83,5 +94,6 @@ fn add_umbrella(
         ..MeshVertex::new(placed.position, placed.normal, anchor, first)
     };
     let id = quads.add_vertex(vertex, length(sub(placed.position, anchor.position())));
-    doubtful.extend(placed.doubtful.then_some(id));
+    found.doubtful.extend(placed.doubtful.then_some(id));
+    found.neck_sides.extend(umbrella.neck(context.surface).into_iter().flatten());
 }

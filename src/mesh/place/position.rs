@@ -6,13 +6,13 @@
 //!    | case | guess |
 //!    |---|---|
 //!    | all faces have planes | the middle |
-//!    | *smooth*: the normals agree, and it is neither doubtful nor a speck | on the smooth surface |
-//!    | *rough*: all regions are too small to believe | the voxel corner, all but exactly |
+//!    | *smooth*: the normals agree, none contradicts its face, and they are believed | on the sub-voxel surface |
+//!    | *rough*: all regions are specks or noise | the voxel corner, all but exactly |
 //!    | *doubtful*: sheets touch here, or a normal contradicts its face | halfway to the middle |
 //!    | a sharp edge | the minimum of the quadric error |
 //!
-//! 2. Limit it to the cell of the eight voxel centres round the corner, which only a sharp edge of
-//!    large regions may leave, to the reach, and to the confines.
+//! 2. Limit it to the reach and to the confines. A sharp edge of small regions also stays in the
+//!    cell of the eight voxel centres round the corner.
 //! 3. Project it onto each plane in turn, caps first, without leaving the earlier ones. A plane that
 //!    would break the reach or the confines is skipped, and its triangles there stay free. A cap's
 //!    never is, since it passes through the voxel corner.
@@ -55,13 +55,9 @@ const FARTHEST_EDGE: f64 = 2.2;
 /// rounding decides where they meet; with more, very blunt edges are lost.
 const PARALLEL_SINE_SQUARED: f64 = 1e-4;
 
-/// Regions with fewer surfels are specks, whose normals mean nothing even where they agree. Lower
-/// smooths specks until they lose their volume; higher leaves small grains as voxels.
+/// Regions with fewer surfels are specks, and say nothing about a corner that is not smooth. Lower
+/// shrinks single voxels; higher leaves the tight bends of a finely cut surface as voxels.
 const SPECK_SURFELS: usize = 12;
-
-/// Regions with fewer surfels say nothing about a corner that is not smooth. Lower invents sharp
-/// edges in noise; higher leaves more of a finely cut surface as voxels.
-const SMALL_SURFELS: usize = 24;
 
 /// Regions with this many surfels may draw a sharp edge out of its cell. Lower makes thin features
 /// cross each other; higher leaves the creases of small faces jagged.
@@ -104,7 +100,7 @@ impl CornerSite<'_> {
     }
 
     fn place_by_case(&self, middle: [f64; 3]) -> PlacedVertex {
-        let MeshingContext { surface, supports, offsets, .. } = self.context;
+        let MeshingContext { surface, supports, .. } = self.context;
         let origin = widen(self.anchor.position());
         let mut tangents = [TangentPlane::default(); Umbrella::CAPACITY];
         let mut planar = [SupportId::NONE; Umbrella::CAPACITY];
@@ -113,38 +109,36 @@ impl CornerSite<'_> {
             tangents.iter_mut().zip(self.corners).zip(self.supports)
         {
             let face = surface.faces()[corner.surfel];
-            let (centre, normal) = (face.centre(), widen(supports.normal(corner.surfel, support)));
-            least_cosine = least_cosine.min(dot(normal, widen(face.direction().step())));
-            let height = match supports.plane(support) {
-                Some(plane) => {
-                    planar[planar_count] = support;
-                    planar_count += 1;
-                    -plane.height(centre)
-                }
-                None => offsets.get(corner.surfel).into(),
-            };
-            let point = add(sub(centre, origin), scale(normal, height));
+            let normal = widen(supports.normal(corner.surfel, support));
+            least_cosine = least_cosine.min(dot(normal, face.direction().vector()));
+            if supports.plane(support).is_some() {
+                planar[planar_count] = support;
+                planar_count += 1;
+            }
+            let point = sub(supports.point(corner.surfel, support), origin);
             *tangent = TangentPlane { normal, point };
         }
         let tangents = &tangents[..self.corners.len()];
 
         let is_planar = planar_count == self.corners.len();
-        let doubtful = !is_planar && (least_cosine < CONTRADICTING_COSINE || self.sheets_touch());
-        let is_speck = self.region_sizes().all(|size| size < SPECK_SURFELS);
+        let contradicts = !is_planar && least_cosine < CONTRADICTING_COSINE;
+        let largest = self.region_sizes().max().unwrap_or(0);
         let agree = |&mean: &_| tangents.iter().all(|t| dot(t.normal, mean) > SMOOTH_COSINE);
         let normal = unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add))
-            .filter(|mean| !doubtful && !is_speck && agree(mean));
-        let is_rough = normal.is_none() && self.region_sizes().all(|size| size < SMALL_SURFELS);
+            .filter(|mean| !contradicts && (is_planar || largest > 0) && agree(mean));
+        let doubtful = !is_planar && normal.is_none() && (contradicts || self.sheets_touch());
+        let is_rough = normal.is_none() && largest < SPECK_SURFELS;
+        let in_cell = |guess: [f64; 3]| guess.map(|c| c.clamp(-HALF_CELL, HALF_CELL));
+        let is_small = || self.region_sizes().any(|size| size < LARGE_SURFELS);
         let guess = match normal {
             _ if is_planar => middle,
             Some(normal) => project_onto_smooth_surface(tangents, middle, normal),
             None if is_rough => scale(middle, ROUGH_SHARE),
             None if doubtful => scale(middle, DOUBTFUL_SHARE),
+            None if is_small() => in_cell(minimise_quadric_error(tangents, middle)),
             None => minimise_quadric_error(tangents, middle),
         };
-        let in_cell = normal.is_some() || self.region_sizes().any(|size| size < LARGE_SURFELS);
-        let offset =
-            self.project_onto_planes(self.limit(guess, in_cell), &mut planar[..planar_count]);
+        let offset = self.project_onto_planes(self.limit(guess), &mut planar[..planar_count]);
         PlacedVertex {
             position: narrow(add(origin, offset)),
             normal: narrow(normal.unwrap_or_default()),
@@ -153,11 +147,14 @@ impl CornerSite<'_> {
         }
     }
 
-    /// For each face that is no cap; 0 where it has no region.
+    /// For each face that is no cap; 0 where no region vouches for it.
     #[inline]
     fn region_sizes(&self) -> impl Iterator<Item = usize> {
         let supports = &self.context.supports;
-        self.supports.iter().filter(|&&id| !supports.is_cap(id)).map(|&id| supports.size(id))
+        let faces = self.corners.iter().zip(self.supports);
+        faces
+            .filter(|&(_, &id)| !supports.is_cap(id))
+            .map(|(corner, &id)| supports.size(corner.surfel, id))
     }
 
     /// Whether more faces meet at the anchor than this umbrella has.
@@ -169,10 +166,7 @@ impl CornerSite<'_> {
     }
 
     #[inline]
-    fn limit(&self, mut offset: [f64; 3], in_cell: bool) -> [f64; 3] {
-        if in_cell {
-            offset.iter_mut().for_each(|c| *c = c.clamp(-HALF_CELL, HALF_CELL));
-        }
+    fn limit(&self, mut offset: [f64; 3]) -> [f64; 3] {
         let longest = f64::from(self.context.reach).min(LONGEST_GUESS);
         if dot(offset, offset) > longest * longest {
             offset = scale(offset, longest / length(offset));

@@ -4,6 +4,7 @@ use crate::index::{IdRange, TiVec};
 use crate::mesh::context::{SupportId, Supports};
 use crate::mesh::half_edge::{MeshVertex, VertexId};
 use crate::surface::SurfelId;
+use rustc_hash::FxHashMap;
 
 pub(super) struct QuadMesh {
     pub surfels: IdRange<SurfelId>,
@@ -11,6 +12,8 @@ pub(super) struct QuadMesh {
     pub supports: Vec<SupportId>,
     /// For each of `surfels`, the vertex of each corner, or `NONE` so far.
     pub corners: Vec<[VertexId; 4]>,
+    /// For the few faces on a neck, the vertex in the middle of each side, or `NONE`.
+    pub middles: FxHashMap<SurfelId, [VertexId; 4]>,
     pub vertices: TiVec<VertexId, MeshVertex>,
     /// How far each vertex stands from its voxel faces.
     pub errors: TiVec<VertexId, f32>,
@@ -22,6 +25,7 @@ impl QuadMesh {
             surfels,
             supports: surfels.iter().map(|surfel| supports.of(surfel)).collect(),
             corners: vec![[VertexId::NONE; 4]; surfels.len()],
+            middles: FxHashMap::default(),
             vertices: TiVec::new(),
             errors: TiVec::new(),
         }

@@ -11,7 +11,7 @@
 
 use super::height_field::{BitRows, HeightField, SIDE, eroded};
 use super::quads::QuadMesh;
-use crate::lattice::vector::{add, dot, scale, sub};
+use crate::lattice::vector::{dot, sub};
 use crate::mesh::context::{MeshingContext, SupportId};
 use crate::mesh::float::narrow;
 use crate::mesh::half_edge::{MeshVertex, VertexId};
@@ -173,7 +173,7 @@ fn square_vertex(
         {
             return None;
         }
-        let position = add(narrow(centre(surfel)), scale(normal, context.offsets.get(surfel)));
+        let position = narrow(supports.point(surfel, support));
         let tops = (0..=side).flat_map(|along| (0..=side).map(move |across| top(across, along)));
         let heights = tops.map(|id| dot(normal, sub(narrow(centre(id)), position)).abs());
         // A face's corners are half a diagonal from its centre.

@@ -2,8 +2,9 @@
 
 use super::quads::QuadMesh;
 use crate::index::TiVec;
-use crate::lattice::vector::{cross, dot, sub};
+use crate::lattice::vector::{add, cross, dot, scale, sub};
 use crate::mesh::context::{SupportId, Supports};
+use crate::mesh::float::narrow;
 use crate::mesh::half_edge::{
     BoundaryChain, HalfEdge, HalfEdgeId, HalfEdgeMesh, MeshFace, VertexId,
 };
@@ -15,18 +16,31 @@ const DIAGONAL_MARGIN: f32 = 0.01;
 
 /// The triangles of the `kept` faces.
 pub(super) fn triangulate(supports: &Supports, quads: QuadMesh, kept: &[SurfelId]) -> HalfEdgeMesh {
+    let triangles = 2 * kept.len() + 4 * quads.middles.len();
     let mesh = HalfEdgeMesh {
         changed: vec![true; quads.vertices.len()].into(),
         vertices: quads.vertices,
-        half_edges: TiVec::with_capacity(6 * kept.len()),
-        faces: TiVec::with_capacity(2 * kept.len()),
+        half_edges: TiVec::with_capacity(3 * triangles),
+        faces: TiVec::with_capacity(triangles),
         ..HalfEdgeMesh::default()
     };
-    let outgoing = TiVec::with_capacity(6 * kept.len());
+    let outgoing = TiVec::with_capacity(3 * triangles);
     let mut triangulator = Triangulator { supports, mesh, errors: quads.errors, outgoing };
     for &surfel in kept {
         let at = quads.surfels.offset_of(surfel);
-        triangulator.add_quad(surfel, quads.supports[at], quads.corners[at]);
+        let (support, corners) = (quads.supports[at], quads.corners[at]);
+        let first = triangulator.first_corner(surfel, support, corners);
+        triangulator.book_bulge(surfel, support, corners);
+        let middles = quads.middles.get(&surfel).unwrap_or(&[VertexId::NONE; 4]);
+        for k in [first, first + 2] {
+            let sides = [middles[k], middles[(k + 1) % 4]];
+            triangulator.add_half(
+                surfel,
+                support,
+                [k, k + 1, k + 2].map(|k| corners[k % 4]),
+                sides,
+            );
+        }
     }
     triangulator.mesh
 }
@@ -45,18 +59,55 @@ struct Triangulator<'a> {
 }
 
 impl Triangulator<'_> {
-    /// Cuts along the diagonal that leaves the smaller triangle larger, seen along the normal.
+    /// Where the diagonal starts that leaves the smaller triangle larger, seen along the normal.
     #[inline]
-    fn add_quad(&mut self, surfel: SurfelId, support: SupportId, [a, b, c, d]: [VertexId; 4]) {
+    fn first_corner(
+        &self,
+        surfel: SurfelId,
+        support: SupportId,
+        [a, b, c, d]: [VertexId; 4],
+    ) -> usize {
         let (normal, vertices) = (self.supports.normal(surfel, support), &self.mesh.vertices);
         let side = |end: VertexId| sub(vertices[end].position, vertices[a].position);
         let area = |u, v| dot(cross(side(u), side(v)), normal);
         let (abc, acd, abd) = (area(b, c), area(c, d), area(b, d));
-        let cuts_bd = abd.min(abc + acd - abd) > abc.min(acd) + DIAGONAL_MARGIN;
-        for [a, b, c] in if cuts_bd { [[b, c, d], [d, a, b]] } else { [[a, b, c], [c, d, a]] } {
-            if a != b && b != c && c != a {
-                self.add_triangle(surfel, support, [a, b, c]);
-            }
+        usize::from(abd.min(abc + acd - abd) > abc.min(acd) + DIAGONAL_MARGIN)
+    }
+
+    /// Books the volume between a curved face's quadrilateral and its point of the surface. A
+    /// paraboloid over a square has two thirds of its height on average.
+    #[inline]
+    fn book_bulge(&mut self, surfel: SurfelId, support: SupportId, corners: [VertexId; 4]) {
+        if self.supports.plane(support).is_some() || self.mesh.vertices[corners[0]].rough {
+            return;
+        }
+        let position = |k: usize| self.mesh.vertices[corners[k]].position;
+        let [a, b, c, d] = [position(0), position(1), position(2), position(3)];
+        let middle = scale(add(add(a, b), add(c, d)), 0.25);
+        let rise = sub(narrow(self.supports.point(surfel, support)), middle);
+        let volume = dot(cross(sub(c, a), sub(d, b)), rise) / 3.0;
+        corners.into_iter().for_each(|id| self.mesh.vertices[id].volume_deficit += volume / 4.0);
+    }
+
+    /// Half a quadrilateral, whose sides `ab` and `bc` may have a vertex in the middle.
+    #[inline]
+    fn add_half(
+        &mut self,
+        surfel: SurfelId,
+        support: SupportId,
+        [mut a, b, mut c]: [VertexId; 3],
+        [ab, bc]: [VertexId; 2],
+    ) {
+        if ab != VertexId::NONE {
+            self.add_triangle(surfel, support, [a, ab, c]);
+            a = ab;
+        }
+        if bc != VertexId::NONE {
+            self.add_triangle(surfel, support, [bc, c, a]);
+            c = bc;
+        }
+        if a != b && b != c && c != a {
+            self.add_triangle(surfel, support, [a, b, c]);
         }
     }
 

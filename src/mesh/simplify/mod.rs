@@ -30,6 +30,7 @@ mod quality;
 mod validator;
 mod volume;
 
+pub(super) use quality::NEGLIGIBLE_AREA;
 pub(super) use volume::restore_volume;
 
 use super::context::MeshingContext;
@@ -39,7 +40,6 @@ use crate::index::{TiSlice, TiVec};
 use crate::lattice::vector::dot;
 use collapse::try_remove_vertex;
 use flip::try_flip;
-use quality::NEGLIGIBLE_AREA;
 use validator::CollapseGoal;
 
 /// Rounds of collapses followed by flips. Fewer leave vertices that a flip has freed; more cost a

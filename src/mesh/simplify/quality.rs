@@ -29,11 +29,11 @@ const UNFIT_GRADE: f32 = 0.01;
 
 /// Twice an area, in square voxels, that counts as none. With less, rounding decides whether a
 /// fold has grown; with more, folds can grow step by step.
-pub(super) const NEGLIGIBLE_AREA: f32 = 1e-3;
+pub(crate) const NEGLIGIBLE_AREA: f32 = 1e-3;
 
 /// How far one end of a free edge may be from the tangent plane at the other, in voxels. Its middle
 /// is then a quarter of that from the surface. More shows facets; less keeps more triangles.
-const MOST_BEND: f32 = 0.8;
+const MOST_BEND: f32 = 0.5;
 
 /// These only keep a triangle without size from dividing by zero.
 const TINY_SIDES: f32 = 1e-9;

@@ -24,7 +24,7 @@ use crate::mesh::half_edge::{HalfEdgeMesh, Spoke, Star, VertexId, are_near_segme
 
 /// How far a gentle collapse moves free faces at most, in voxels. More shaves off ridges and thin
 /// struts; less keeps the ripples of the voxels as triangles.
-const GENTLE_STEP: f32 = 0.5;
+const GENTLE_STEP: f32 = 0.2;
 
 /// Twice the area, in square voxels, of the largest lone planar face that may vanish. More lets a
 /// small flat region disappear; less keeps the scraps where three planes meet.

@@ -1,7 +1,7 @@
 //! Gives back the volume that flat triangles cut from a curved surface.
 //!
-//! Vertices on the surface put every chord inside it, so a ball would shrink. Each collapse and flip
-//! books the volume that it cuts off as a *deficit* of the vertices that remain. Just before a vertex
+//! Vertices on the surface put every chord inside it, so a ball would shrink. The first mesh, and each
+//! collapse and flip, books the volume that it cuts off as a *deficit* of its vertices. Just before a vertex
 //! is emitted it moves along its star's normal, by the volume to restore over a third of the star's
 //! area. On a smooth surface the normals say what that volume is, which keeps it smooth; beside a
 //! sharp edge they cannot, and the deficit does. Vertices on planes never move.

@@ -1,6 +1,7 @@
 //! Meshes of what the segmentation really finds.
 
 use super::checks::{assert_sound, assert_within, creases, volume};
+use crate::lattice::vector::{length, sub};
 use crate::mesh::Mesh;
 use crate::phantom::{Phantom, Shape};
 use crate::pipeline::{Options, Volume, analyze};
@@ -34,8 +35,26 @@ fn generated_shapes_keep_their_volume_with_few_triangles() {
         let mesh = checked_mesh(&bits, Border::Open, 3);
         assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.03);
         let faces = Surface::extract(Domain::new(&bits, Border::Closed)).unwrap().len();
-        assert!(mesh.triangle_count() < 2 * faces / 5);
+        assert!(
+            mesh.triangle_count() < 2 * faces / 5,
+            "{shape:?}: {} for {faces}",
+            mesh.triangle_count()
+        );
     }
+}
+
+#[test]
+fn a_ball_is_smooth_and_keeps_its_volume() {
+    let (centre, radius) = ([60.3, 24.1, 23.8], 20.0);
+    let height = |point| length(sub(point, centre)) - radius;
+    let bits =
+        BitVolume::from_fn([84, 48, 48], |voxel| height(voxel.map(|c| c as f64)) <= 0.0).unwrap();
+    let mesh = checked_mesh(&bits, Border::Open, 3);
+    assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.005);
+    assert!(mesh.vertices().all(|vertex| height(vertex).abs() < 0.25));
+    assert_eq!(creases(&mesh, 25.0), 0);
+    let surfels = Surface::extract(Domain::new(&bits, Border::Open)).unwrap().len();
+    assert!(mesh.triangle_count() < surfels / 5, "{} for {surfels}", mesh.triangle_count());
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Caps and the confines, for the box and for masks.
 
-use super::checks::corners;
+use super::checks::{corners, euler_number};
 use super::fixtures::{LabelledSolid, chance};
 use super::{assert_valid, assert_volume};
 use crate::lattice::Direction;
@@ -127,8 +127,8 @@ fn any_mask_gives_a_valid_mesh() {
 #[test]
 fn voxels_that_touch_between_unknown_ones_get_distinct_vertices() {
     let full = LabelledSolid::unlabelled([2; 3], Border::Open, |_| true);
-    for other in [[1, 1, 0], [1, 1, 1]] {
+    for (other, euler) in [([1, 1, 0], 2), ([1, 1, 1], 4)] {
         let mesh = assert_valid(&full.masked(|voxel| voxel == [0; 3] || voxel == other), 1.0);
-        assert_eq!((mesh.vertex_count(), mesh.precision), (16, Precision::Single));
+        assert_eq!((euler_number(&mesh), mesh.precision), (euler, Precision::Single));
     }
 }

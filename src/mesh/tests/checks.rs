@@ -7,6 +7,7 @@ use crate::mesh::Mesh;
 use crate::mesh::context::trusted_planes;
 use crate::segment::RegionId;
 use crate::surface::{Surface, Surfel};
+use crate::volume::BitVolume;
 use std::collections::{HashMap, HashSet};
 
 type MeshPoint = [f64; 3];
@@ -50,6 +51,27 @@ pub(super) fn assert_sound(mesh: &Mesh) {
 
 pub(super) fn volume(mesh: &Mesh) -> f64 {
     corners(mesh).iter().map(|&t| dot(sub(t[0], mesh.vertex(0)), area_vector(t)) / 6.0).sum()
+}
+
+pub(super) fn euler_number(mesh: &Mesh) -> i64 {
+    mesh.vertex_count() as i64 - mesh.triangle_count() as i64 / 2
+}
+
+/// Of the closed inside voxels, but with two that share only a corner kept apart.
+pub(super) fn euler_number_of_voxels(bits: &BitVolume) -> i64 {
+    let [width, height, depth] = bits.shape().map(|side| side as i32 + 1);
+    let at_corner = |n: i32| {
+        let corner = [n % width, n / width % height, n / width / height];
+        let is_inside = |k: i32| bits.get(sub(corner, [k & 1, k >> 1 & 1, k >> 2]));
+        // The vertex, edges, faces and cube that start here, by the axes that they do not span.
+        let cell = |across: i32| {
+            let is_there = (0..8).any(|k| k & !across == 0 && is_inside(k));
+            i64::from(is_there) * if across.count_ones() % 2 == 1 { 1 } else { -1 }
+        };
+        let inside: Vec<_> = (0..8).filter(|&k| is_inside(k)).collect();
+        (0..8).map(cell).sum::<i64>() + i64::from(matches!(inside[..], [a, b] if a ^ b == 7))
+    };
+    (0..width * height * depth).map(at_corner).sum()
 }
 
 /// How many edges have triangles whose normals are more than `degrees` apart.
@@ -137,7 +159,7 @@ pub(super) fn assert_within(surface: &Surface, mesh: &Mesh, limit: f64) {
 /// Caps lie in the planes of the voxels' caps, and the vertices of flat regions are within `limit`
 /// of their planes, where those are trusted.
 pub(super) fn assert_on_planes(solid: &LabelledSolid, mesh: &Mesh, limit: f64) {
-    let planes = trusted_planes(&solid.surface, &solid.segmentation);
+    let planes = trusted_planes(&solid.segmentation);
     let caps = solid.surface.faces().iter().skip(solid.surface.len());
     let cap_planes: HashSet<_> = caps
         .map(|cap| (cap.direction().axis(), cap.doubled_centre()[cap.direction().axis()]))

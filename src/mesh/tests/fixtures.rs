@@ -18,6 +18,21 @@ pub(crate) struct LabelledSolid {
     pub mask: Option<BitVolume>,
 }
 
+/// What a fixture says of one surfel.
+pub(crate) struct SurfelTruth {
+    region: RegionId,
+    normal: [f64; 3],
+    /// How far its centre is above the surface.
+    height: f64,
+    curvatures: [f32; 2],
+}
+
+impl SurfelTruth {
+    pub(super) fn new(region: RegionId, normal: [f64; 3]) -> Self {
+        Self { region, normal, height: 0.0, curvatures: [0.0; 2] }
+    }
+}
+
 /// A number in 0..1 that depends on `seed` and `keys` alone.
 pub(crate) fn chance(seed: u64, keys: [usize; 3]) -> f64 {
     let mix = |hash: u64, key: usize| {
@@ -38,13 +53,12 @@ pub(super) fn region(plane: OrientedPlane, flat: bool) -> Region {
 }
 
 impl LabelledSolid {
-    /// `label` gives a surfel's region and normal.
     pub(crate) fn new(
         shape: [usize; 3],
         border: Border,
         inside: impl Fn([usize; 3]) -> bool + Sync,
         regions: Vec<Region>,
-        label: impl Fn(Surfel) -> (RegionId, [f64; 3]),
+        label: impl Fn(Surfel) -> SurfelTruth,
     ) -> Self {
         Self::within(BitVolume::from_fn(shape, inside).unwrap(), None, border, regions, label)
     }
@@ -57,7 +71,14 @@ impl LabelledSolid {
         let mask = BitVolume::from_fn(shape, &known).unwrap();
         let label = |surfel| {
             let id = self.surface.find(surfel).unwrap();
-            (self.segmentation.labels[id], scene.normal(id))
+            let normal = scene.normal(id);
+            let height = dot(sub(self.surface.point(id), scene.position(id)), normal);
+            SurfelTruth {
+                region: self.segmentation.labels[id],
+                normal,
+                height,
+                curvatures: scene.curvatures(id),
+            }
         };
         Self::within(volume, Some(mask), self.border, self.segmentation.regions.raw.clone(), label)
     }
@@ -67,12 +88,15 @@ impl LabelledSolid {
         mask: Option<BitVolume>,
         border: Border,
         regions: Vec<Region>,
-        label: impl Fn(Surfel) -> (RegionId, [f64; 3]),
+        label: impl Fn(Surfel) -> SurfelTruth,
     ) -> Self {
         let surface = Surface::extract(Domain::new(&volume, border).masked(mask.as_ref())).unwrap();
         let labelled = surface.surfels().iter().map(|&surfel| label(surfel));
-        let (labels, normals): (TiVec<_, RegionId>, Vec<_>) =
-            labelled.map(|(label, normal)| (label, narrow(normal))).unzip();
+        let (labels, normals): (TiVec<_, RegionId>, Vec<_>) = labelled
+            .map(|truth| {
+                (truth.region, (narrow(truth.normal), -truth.height as f32, truth.curvatures))
+            })
+            .unzip();
         let mut regions = TiVec::<RegionId, _>::from(regions);
         regions.iter_mut().for_each(|region| region.surfels = 0);
         labels.iter().filter_map(|label| label.get()).for_each(|id| regions[id].surfels += 1);
@@ -80,7 +104,7 @@ impl LabelledSolid {
             volume,
             surface,
             segmentation: Segmentation { labels, regions },
-            normals: NormalField::given(&normals),
+            normals: NormalField::given_at(&normals),
             border,
             mask,
         }
@@ -91,7 +115,7 @@ impl LabelledSolid {
         border: Border,
         inside: impl Fn([usize; 3]) -> bool + Sync,
     ) -> Self {
-        let label = |surfel: Surfel| (RegionId::NONE, surfel.direction().step().map(f64::from));
+        let label = |surfel: Surfel| SurfelTruth::new(RegionId::NONE, surfel.direction().vector());
         Self::new(shape, border, inside, Vec::new(), label)
     }
 
@@ -108,8 +132,8 @@ impl LabelledSolid {
             highest(point).1 <= noise * waves.sum::<f64>() / 4.0
         };
         let label = |surfel: Surfel| {
-            let id: usize = highest(surfel.centre()).0;
-            (id.into(), planes[id].normal)
+            let (id, height): (usize, _) = highest(surfel.centre());
+            SurfelTruth { height, ..SurfelTruth::new(id.into(), planes[id].normal) }
         };
         let regions = planes.iter().map(|&plane| region(plane, true)).collect();
         Self::new(shape, Border::Open, inside, regions, label)
@@ -142,8 +166,14 @@ impl LabelledSolid {
             heights.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
         };
         let label = |surfel: Surfel| {
-            let id = deepest(surfel.centre()).0;
-            (id.into(), unit(sub(surfel.centre(), balls[id].0)).unwrap())
+            let (id, height) = deepest(surfel.centre());
+            let normal = unit(sub(surfel.centre(), balls[id].0)).unwrap();
+            SurfelTruth {
+                region: id.into(),
+                normal,
+                height,
+                curvatures: [balls[id].1.recip() as f32; 2],
+            }
         };
         let regions = vec![
             region(OrientedPlane { normal: [0.0, 0.0, 1.0], offset: 0.0 }, false);
@@ -182,7 +212,14 @@ impl LabelledSolid {
             let own = surfel.direction().step().map(f64::from);
             let normal =
                 unit(add(own, scale(direction(seed, (draw * 1e6) as usize), 0.99))).unwrap();
-            (if id < count { id.into() } else { RegionId::NONE }, normal)
+            let truth =
+                SurfelTruth::new(if id < count { id.into() } else { RegionId::NONE }, normal);
+            let height = chance(seed + 7, surfel.doubled_centre().map(|c| (c + 1) as usize)) - 0.5;
+            SurfelTruth {
+                height: height * (seed % 4) as f64,
+                curvatures: [(seed % 2) as f32; 2],
+                ..truth
+            }
         };
         Self::new(shape, border, inside, regions, label)
     }

@@ -1,15 +1,16 @@
 mod analysed;
 mod border;
 mod checks;
+mod faults;
 pub(crate) mod fixtures;
+mod polygons;
 mod small_regions;
 
 use super::*;
-use crate::lattice::vector::{length, sub};
 use crate::segment::OrientedPlane;
 use crate::volume::Border;
 use checks::*;
-use fixtures::{LabelledSolid, chance, direction};
+use fixtures::{LabelledSolid, SurfelTruth, chance, direction, region};
 
 const BORDERS: [Border; 2] = [Border::Open, Border::Closed];
 
@@ -42,10 +43,13 @@ fn all_blocks_of_eight_voxels_are_sound() {
 
 /// These hold every way in which two diagonal voxels are joined round the ends of their edge.
 #[test]
-fn all_blocks_of_twelve_voxels_are_sound() {
+fn all_blocks_of_twelve_voxels_are_sound_and_have_the_topology_of_their_voxels() {
     for bits in 0..1 << 12 {
         let inside = |[x, y, z]: [usize; 3]| bits >> (x + 2 * y + 4 * z) & 1 == 1;
-        assert_sound(&LabelledSolid::unlabelled([2, 2, 3], Border::Closed, inside).mesh(2.0));
+        let solid = LabelledSolid::unlabelled([2, 2, 3], Border::Closed, inside);
+        let mesh = solid.mesh(2.0);
+        assert_sound(&mesh);
+        assert_eq!(euler_number(&mesh), 2 * euler_number_of_voxels(&solid.volume), "{bits:b}");
     }
 }
 
@@ -57,6 +61,7 @@ fn noise_is_sound_across_seams_and_keeps_its_volume() {
         let mesh = solid.mesh(2.0);
         assert_sound(&mesh);
         assert_on_planes(&solid, &mesh, 0.0);
+        assert_eq!(euler_number(&mesh), 2 * euler_number_of_voxels(&solid.volume));
         assert_volume(&solid, &mesh, 0.03);
     }
 }
@@ -102,17 +107,14 @@ fn a_cube_over_several_tiles_is_twelve_triangles() {
 }
 
 #[test]
-fn rough_cubes_hardly_fold() {
-    let mut folds = 0;
+fn rough_cubes_do_not_fold() {
     for seed in 0..12 {
         let solid = LabelledSolid::cube(50, 24.0, seed, 0.6);
         let mesh = assert_valid(&solid, [2.0, 3.0][seed as usize % 2]);
         assert_volume(&solid, &mesh, 0.01);
-        folds += creases(&mesh, 160.0);
-        assert_eq!(crossings(&mesh), 0, "seed {seed}");
+        assert_eq!((creases(&mesh, 160.0), crossings(&mesh)), (0, 0), "seed {seed}");
         assert!(mesh.triangle_count() < 200, "{} with seed {seed}", mesh.triangle_count());
     }
-    assert!(folds <= 3, "{folds} folded edges");
 }
 
 #[test]
@@ -127,6 +129,40 @@ fn the_sides_of_a_thin_wall_stay_apart() {
 }
 
 #[test]
+fn a_wall_that_no_pore_crosses_has_no_tunnels() {
+    for seed in 0..12 {
+        let solid = LabelledSolid::wall([70, 20, 20], 1.05, seed, 0.0);
+        let mesh = assert_valid(&solid, 3.0);
+        assert_eq!((euler_number(&mesh), crossings(&mesh)), (2, 0), "seed {seed}");
+        assert_volume(&solid, &mesh, 0.05);
+    }
+}
+
+#[test]
+fn a_plate_keeps_its_rim() {
+    let planes = [(1.0, 2.5), (-1.0, -1.5)]
+        .map(|(z, offset)| OrientedPlane { normal: [0.0, 0.0, z], offset });
+    let inside = |[x, y, z]: [usize; 3]| z == 2 && (2..18).contains(&x) && (2..18).contains(&y);
+    // The rim's voxels are on both planes, and either region may have taken its surfels.
+    let label = |surfel: crate::surface::Surfel| {
+        let id = usize::from(surfel.direction().step().contains(&-1));
+        SurfelTruth::new(id.into(), planes[id].normal)
+    };
+    let regions = planes.map(|plane| region(plane, true)).to_vec();
+    let plate = LabelledSolid::new([20, 20, 5], Border::Open, inside, regions, label);
+    assert_volume(&plate, &assert_valid(&plate, 3.0), 0.02);
+}
+
+#[test]
+fn a_ball_has_its_curvature_and_its_cap_has_none() {
+    let mesh = LabelledSolid::balls([24; 3], &[([12.2, 11.9, 4.0], 8.0)]).mesh(3.0);
+    assert!(mesh.triangles().any(|triangle| triangle.cap));
+    for (triangle, curvatures) in mesh.triangles().zip(mesh.curvatures()) {
+        assert!(curvatures.iter().all(|&k| if triangle.cap { k.is_nan() } else { k == 0.125 }));
+    }
+}
+
+#[test]
 fn any_polyhedron_keeps_within_the_tolerance() {
     for seed in 0..24 {
         let plane = |id| {
@@ -137,17 +173,6 @@ fn any_polyhedron_keeps_within_the_tolerance() {
         let solid = LabelledSolid::polyhedron([24; 3], &planes, [0.0, 0.5][seed as usize % 2]);
         assert_valid(&solid, [1.0, 1.5, 2.0, 3.0][seed as usize / 2 % 4]);
     }
-}
-
-#[test]
-fn a_ball_is_smooth_and_keeps_its_volume() {
-    let (centre, radius) = ([60.3, 24.1, 23.8], 20.0);
-    let solid = LabelledSolid::balls([84, 48, 48], &[(centre, radius)]);
-    let mesh = assert_valid(&solid, 3.0);
-    assert_volume(&solid, &mesh, 0.005);
-    assert!(mesh.vertices().all(|vertex| (length(sub(vertex, centre)) - radius).abs() < 0.35));
-    assert_eq!(creases(&mesh, 25.0), 0);
-    assert!(mesh.triangle_count() < solid.surface.len() / 5);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The rules that believe a region less the smaller it is. Each is tried on both sides of its limit.
 
-use super::fixtures::{LabelledSolid, region};
+use super::fixtures::{LabelledSolid, SurfelTruth, region};
 use super::{assert_valid, assert_volume};
 use crate::lattice::vector::{length, sub};
 use crate::mesh::Mesh;
@@ -14,12 +14,12 @@ fn floor([width, depth]: [usize; 2], bumps: usize) -> LabelledSolid {
     let plane = OrientedPlane { normal: [0.0, 0.0, 1.0], offset: 1.5 };
     let is_bump = |x, y| x % 2 == 1 && y % 2 == 1 && y / 2 * (width / 2) + x / 2 < bumps;
     let inside = |[x, y, z]: [usize; 3]| z < 2 || z == 2 && is_bump(x, y);
-    let label = |_| (RegionId(0), plane.normal);
+    let label = |_| SurfelTruth::new(RegionId(0), plane.normal);
     LabelledSolid::new([width, depth, 5], Border::Open, inside, vec![region(plane, true)], label)
 }
 
 fn is_trusted(solid: &LabelledSolid) -> bool {
-    trusted_planes(&solid.surface, &solid.segmentation)[RegionId(0)].is_some()
+    trusted_planes(&solid.segmentation)[RegionId(0)].is_some()
 }
 
 /// How far, on any axis, the vertices are from voxel corners.
@@ -34,37 +34,25 @@ fn a_plane_needs_sixteen_surfels() {
 }
 
 #[test]
-fn a_larger_region_may_be_rougher() {
-    // The plane misses the five surfels of each bump.
-    assert!(!is_trusted(&floor([7, 7], 1)));
-    assert!(is_trusted(&floor([9, 9], 1)));
-    assert!(!is_trusted(&floor([9, 9], 4)));
-    assert!(is_trusted(&floor([21, 21], 100)));
+fn bumps_are_pressed_onto_the_plane() {
+    let mesh = assert_valid(&floor([9, 9], 4), 3.0);
+    assert_eq!(mesh.vertices().map(|[.., z]| z).fold(0.0, f64::max), 1.5);
 }
 
 #[test]
-fn bumps_are_pressed_flat_only_on_a_trusted_plane() {
-    let top = |solid| assert_valid(&solid, 3.0).vertices().map(|[.., z]| z).fold(0.0, f64::max);
-    assert_eq!(top(floor([9, 9], 1)), 1.5);
-    assert!(top(floor([9, 9], 4)) > 1.55);
+fn a_small_region_is_smooth_where_its_normals_agree() {
+    let ball = LabelledSolid::balls([16; 3], &[([7.6, 7.3, 7.8], 5.0)]).claiming(6);
+    let mesh = assert_valid(&ball, 2.0);
+    assert!(mesh.triangle_count() < ball.surface.len());
+    assert!(mesh.vertices().all(|point| (length(sub(point, [7.6, 7.3, 7.8])) - 5.0).abs() < 0.15));
 }
 
 #[test]
-fn a_speck_keeps_its_voxel_corners_even_where_its_normals_agree() {
-    let ball = || LabelledSolid::balls([16; 3], &[([7.6, 7.3, 7.8], 5.0)]);
-    let speck = ball().claiming(11);
-    let mesh = assert_valid(&speck, 2.0);
-    assert_eq!(mesh.triangle_count(), 2 * speck.surface.len());
-    assert!(farthest_from_corners(&mesh) < 0.01);
-    assert!(assert_valid(&ball().claiming(12), 2.0).triangle_count() < speck.surface.len());
-}
-
-#[test]
-fn a_small_grain_stays_as_voxels_and_keeps_its_volume() {
-    let grain = LabelledSolid::balls([6; 3], &[([2.5, 2.5, 2.0], 0.8)]);
-    assert_eq!(grain.segmentation.regions[RegionId(0)].surfels, 16);
+fn a_speck_stays_as_voxels_and_keeps_its_volume() {
+    let grain = LabelledSolid::balls([6; 3], &[([2.5, 2.0, 2.0], 0.8)]);
+    assert_eq!(grain.segmentation.regions[RegionId(0)].surfels, 10);
     let mesh = assert_valid(&grain, 2.0);
-    assert_eq!(mesh.triangle_count(), 32);
+    assert_eq!(mesh.triangle_count(), 20);
     assert_volume(&grain, &mesh, 0.02);
     assert!(farthest_from_corners(&mesh) < 0.01);
 }
@@ -84,8 +72,8 @@ fn small_regions_draw_no_sharp_edges() {
         mesh.vertices().filter(|&point| length(sub(point, corner(point))) < 0.01).count()
     };
     // The twelve edges are 168 voxels long.
-    assert!(on_corners(23) > 168);
-    assert!(on_corners(24) < 5);
+    assert!(on_corners(11) > 168);
+    assert!(on_corners(12) < 5);
 }
 
 #[test]

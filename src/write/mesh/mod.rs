@@ -8,7 +8,7 @@ mod tests;
 mod vtp;
 
 use crate::measure::RegionRow;
-use crate::mesh::{Mesh, Triangle};
+use crate::mesh::{FaceList, ListedFace, Mesh};
 use std::io::{self, Write};
 
 /// A file format for a [`Mesh`].
@@ -74,20 +74,24 @@ impl MeshFormat {
     pub(crate) fn write(
         self,
         mesh: &Mesh,
-        _faces: MeshFaces,
+        faces: MeshFaces,
         regions: &[RegionRow],
         out: &mut impl Write,
     ) -> io::Result<()> {
+        let list = |most_corners| match faces {
+            MeshFaces::Triangles => FaceList::triangles(mesh),
+            MeshFaces::Polygons => FaceList::polygons(mesh, most_corners),
+        };
         match self {
-            Self::Ply => ply::write(mesh, out),
-            Self::Obj => obj::write(mesh, out),
+            Self::Ply => ply::write(&list(ply::MOST_CORNERS), out),
+            Self::Obj => obj::write(&list(usize::MAX), out),
             Self::Stl => stl::write(mesh, out),
-            Self::Vtp => vtp::write(mesh, regions, out),
+            Self::Vtp => vtp::write(&list(usize::MAX), regions, out),
         }
     }
 }
 
 /// The region as files give it: −1 for none.
-fn region_number(triangle: Triangle) -> i32 {
-    triangle.region.map_or(-1, |region| region as i32)
+fn region_number(face: ListedFace) -> i32 {
+    face.region().map_or(-1, |region| region as i32)
 }

@@ -1,11 +1,11 @@
 //! Wavefront OBJ.
 
-use crate::mesh::{Mesh, Precision};
+use crate::mesh::{FaceList, Precision};
 use std::io::{self, Write};
 
-pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
-    let single = mesh.precision == Precision::Single;
-    for [x, y, z] in mesh.vertices() {
+pub(super) fn write(list: &FaceList, out: &mut impl Write) -> io::Result<()> {
+    let single = list.mesh.precision == Precision::Single;
+    for [x, y, z] in list.vertices() {
         if single {
             writeln!(out, "v {} {} {}", x as f32, y as f32, z as f32)?;
         } else {
@@ -13,8 +13,8 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
         }
     }
     let mut group = None;
-    for triangle in mesh.triangles() {
-        let own = (triangle.region, triangle.cap);
+    for face in list.faces() {
+        let own = (face.region(), face.is_cap());
         if group.replace(own) != Some(own) {
             match own {
                 (Some(region), _) => writeln!(out, "g region_{region}")?,
@@ -22,8 +22,9 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
                 (None, false) => writeln!(out, "g no_region")?,
             }
         }
-        let [a, b, c] = triangle.vertices.map(|vertex| u64::from(vertex) + 1);
-        writeln!(out, "f {a} {b} {c}")?;
+        write!(out, "f")?;
+        list.corners(face).try_for_each(|vertex| write!(out, " {}", u64::from(vertex) + 1))?;
+        writeln!(out)?;
     }
     Ok(())
 }

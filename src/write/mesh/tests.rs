@@ -107,4 +107,8 @@ fn vtp_spreads_the_region_table_over_the_faces() {
     assert_eq!(numbers(array("Points"), f32::from_le_bytes), singles(mesh.vertices()));
     let inliers = mesh.triangles().map(|t| t.region.map_or(0, |id| rows[id as usize].inliers));
     assert!(inliers.eq(numbers(array("inliers"), u64::from_le_bytes)));
+    for (k, name) in ["k1", "k2"].into_iter().enumerate() {
+        let curvatures = mesh.curvatures().map(|pair| pair[k].to_bits());
+        assert!(curvatures.eq(numbers(array(name), u32::from_le_bytes)));
+    }
 }

@@ -1,23 +1,29 @@
-//! VTK PolyData with the row of its region on each face.
+//! VTK PolyData with the curvatures and the row of its region on each face.
 
 use super::region_number;
 use crate::measure::RegionRow;
-use crate::mesh::{Mesh, Precision};
+use crate::mesh::{FaceList, Precision};
 use crate::write::vtk::{Array, PolyData, Scalar};
 use std::io::{self, Write};
 
-pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> io::Result<()> {
-    let (vertices, faces) = (mesh.vertex_count(), mesh.triangle_count());
-    let points = if mesh.precision == Precision::Single {
-        Array::new("Points", vertices, mesh.vertices().map(|vertex| vertex.map(|c| c as f32)))
+pub(super) fn write(list: &FaceList, regions: &[RegionRow], out: &mut dyn Write) -> io::Result<()> {
+    let (vertices, faces) = (list.vertex_count(), list.face_count());
+    let points = if list.mesh.precision == Precision::Single {
+        Array::new("Points", vertices, list.vertices().map(|vertex| vertex.map(|c| c as f32)))
     } else {
-        Array::new("Points", vertices, mesh.vertices())
+        Array::new("Points", vertices, list.vertices())
     };
-    let corners = mesh.triangles().map(|triangle| triangle.vertices.map(i64::from));
-    let columns = RegionColumns { mesh, regions };
+    let corners =
+        list.faces().flat_map(|face| list.corners(face)).map(|vertex| [i64::from(vertex)]);
+    let connectivity = Array::new("connectivity", list.corner_count(), corners);
+    let ends = list.faces().scan(0, |end, face| {
+        *end += list.corners(face).len() as i64;
+        Some([*end])
+    });
+    let columns = RegionColumns { list, regions };
     let cell_data = vec![
-        Array::new("region", faces, mesh.triangles().map(|triangle| [region_number(triangle)])),
-        Array::new("cap", faces, mesh.triangles().map(|triangle| [u8::from(triangle.cap)])),
+        Array::new("region", faces, list.faces().map(|face| [region_number(face)])),
+        Array::new("cap", faces, list.faces().map(|face| [u8::from(face.is_cap())])),
         columns.array("surfels", 0, |row| [row.surfels as i64]),
         columns.array("area", f32::NAN, |row| [row.area as f32]),
         columns.array("region_normal", f32::NAN, |row| row.normal.map(|c| c as f32)),
@@ -33,15 +39,17 @@ pub(super) fn write(mesh: &Mesh, regions: &[RegionRow], out: &mut dyn Write) -> 
         columns.array("opposite", -1, |row| [row.opposite.map_or(-1, |region| region as i32)]),
         columns.array("thickness", f32::NAN, |row| [row.thickness.unwrap_or(f64::NAN) as f32]),
         columns.array("touches_border", 0, |row| [u8::from(row.touches_border)]),
+        Array::new("k1", faces, list.faces().map(|face| [face.curvatures()[0]])),
+        Array::new("k2", faces, list.faces().map(|face| [face.curvatures()[1]])),
     ];
-    let polygons = Array::new("", faces, corners);
-    PolyData { points, polygons, cell_data }.write(out)
+    let offsets = Array::new("offsets", faces, ends);
+    PolyData { points, connectivity, offsets, cell_data }.write(out)
 }
 
 /// Spreads the columns of the region table over the faces.
 #[derive(Clone, Copy)]
 struct RegionColumns<'a> {
-    mesh: &'a Mesh,
+    list: &'a FaceList<'a>,
     regions: &'a [RegionRow],
 }
 
@@ -52,10 +60,10 @@ impl<'a> RegionColumns<'a> {
         missing: T,
         column: fn(&RegionRow) -> [T; N],
     ) -> Array<'a> {
-        let values = self.mesh.triangles().map(move |triangle| {
-            let row = triangle.region.and_then(|region| self.regions.get(region as usize));
+        let values = self.list.faces().map(move |face| {
+            let row = face.region().and_then(|region| self.regions.get(region as usize));
             row.map_or([missing; N], column)
         });
-        Array::new(name, self.mesh.triangle_count(), values)
+        Array::new(name, self.list.face_count(), values)
     }
 }
