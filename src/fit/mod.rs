@@ -36,7 +36,7 @@ mod width;
 pub use annulus::{Annulus, AnnulusMethod, AnnulusOptions, annuli};
 pub use blurred::{Blurred, BlurredPiece, Norm, blurred};
 pub(crate) use blurred::{EuclideanWidth, GrowingPiece};
-pub(crate) use consensus::RegionFitter;
+pub(crate) use consensus::{RegionFitter, RegionPlane};
 pub(crate) use grid::{Grid, Rounded};
 pub use plane::{Method, Plane, PlaneOptions, optimal_planes, planes};
 pub use points::Points;

@@ -33,10 +33,14 @@ pub struct RegionRow {
     pub width: f64,
     /// The region on the other side of its wall.
     pub opposite: Option<u32>,
-    /// The distance through the material to that region.
+    /// The distance through the material to that region. The rim of a plate has none.
     pub thickness: Option<f64>,
-    /// Whether the volume's border cuts it.
+    /// Whether the volume's border, or the edge of its mask, cuts it.
     pub touches_border: bool,
+    /// The root mean square, over its area, of how far voxels lie on the wrong side of its plane:
+    /// 0 on a digital plane. That of a curved region includes its bend.
+    #[cfg_attr(feature = "python", serde(default))]
+    pub roughness: f64,
 }
 
 /// Two regions that share an edge: a row of `neighbours.csv`.

@@ -1,33 +1,37 @@
-//! The consensus plane, the width and the area of one region.
+//! The area, width and roughness of one region.
 
 use super::RegionRow;
 use super::fabric::projected_areas;
 use super::wall::WallFinder;
 use crate::error::Result;
-use crate::fit::{EuclideanWidth, RegionFitter, Width};
+use crate::fit::{EuclideanWidth, RegionPlane};
 use crate::geometry::Scene;
-use crate::lattice::vector::{add, scale, sub};
+use crate::lattice::vector::{add, dot, scale, sub};
 use crate::parallel;
 use crate::progress::{Progress, Stage};
-use crate::segment::{Region, RegionId, RegionMembers};
-use crate::surface::Surfel;
+use crate::segment::{Proofs, Region, RegionId, RegionMembers};
+use crate::surface::{Surfel, SurfelId};
 use crate::volume::IndexToWorld;
 
-/// Fits and measures every region.
+/// Measures every region.
 pub(crate) fn region_rows(
     scene: &Scene,
     members: &RegionMembers,
-    width: Width,
+    proofs: &Proofs,
     progress: &dyn Progress,
 ) -> Result<Vec<RegionRow>> {
     let Scene { domain, to_world, surface, segmentation, .. } = *scene;
-    progress.start(Stage::Planes, surface.len() as u64);
-    let tools = || (RegionMeter::new(domain.shape(), to_world, width), WallFinder::new(*scene));
+    progress.start(Stage::Measures, surface.len() as u64);
+    let tools = || (RegionMeter::new(domain.shape(), to_world), WallFinder::new(*scene));
     parallel::map_in_turn(segmentation.regions.len(), tools, |(meter, walls), index| {
         let id = RegionId::from(index);
         let region = &segmentation.regions[id];
         let surfels = members.of(id).map(|member| (surface.faces()[member], scene.normal(member)));
-        let mut row = meter.measure(id.0, region, surfels);
+        let mut row = meter.measure(id.0, region, &proofs[id], surfels);
+        let meets_cap = |member: SurfelId| {
+            surface.neighbours()[member].iter().any(|&next| surface.is_cap(next))
+        };
+        row.touches_border |= domain.mask().is_some() && members.of(id).any(meets_cap);
         if let Some(wall) = walls.find(region, members.of(id), region.surfels) {
             row.opposite = surface.find(wall.far_side).map(|far| segmentation.labels[far].0);
             row.thickness = Some(wall.thickness);
@@ -40,16 +44,14 @@ pub(crate) fn region_rows(
 pub(crate) struct RegionMeter {
     shape: [i32; 3],
     to_world: IndexToWorld,
-    width: Width,
     points: Vec<[i32; 3]>,
-    fitter: RegionFitter,
     calipers: EuclideanWidth,
 }
 
 impl RegionMeter {
-    pub(crate) fn new(shape: [usize; 3], to_world: IndexToWorld, width: Width) -> Self {
-        let (points, fitter, calipers) = Default::default();
-        Self { shape: shape.map(|side| side as i32), to_world, width, points, fitter, calipers }
+    pub(crate) fn new(shape: [usize; 3], to_world: IndexToWorld) -> Self {
+        let (points, calipers) = Default::default();
+        Self { shape: shape.map(|side| side as i32), to_world, points, calipers }
     }
 
     /// The region's row, without its wall. `surfels` come with their best normals in index space,
@@ -58,11 +60,13 @@ impl RegionMeter {
         &mut self,
         id: u32,
         region: &Region,
+        proof: &RegionPlane,
         surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
     ) -> RegionRow {
         let plane = region.plane;
         let (normal, flat_areas) = projected_areas(plane.normal, &self.to_world);
         let (mut area, mut moment, mut weights, mut touches_border) = (0.0, [0.0; 3], 0.0, false);
+        let (mut squares, mut shadow) = (0.0, 0.0);
         self.points.clear();
         self.points.reserve_exact(region.surfels);
         surfels.for_each(|(surfel, best)| {
@@ -73,14 +77,19 @@ impl RegionMeter {
             // Never quite zero, so that the centre always exists.
             let weight = projected.max(1e-100);
             (moment, weights) = (add(moment, scale(surfel.centre(), weight)), weights + weight);
+            // Each surfel counts by its shadow on the plane, so the sides of a step add nothing.
+            let straddle = plane.straddle(surfel);
+            squares += straddle.rise.abs() * straddle.excess().powi(2);
+            shadow += straddle.rise.abs();
             touches_border |= self.is_at_border(surfel);
             if self.points.last() != Some(&surfel.voxel()) {
                 self.points.push(surfel.voxel());
             }
         });
         let centre = scale(moment, f64::recip(weights));
-        let work = RegionFitter::usual_work(self.points.len());
-        let fit = self.fitter.fit(&self.points, self.width, plane.normal, work);
+        // The physical distance between two planes of this normal that are one voxel apart.
+        let length_of_a_voxel =
+            dot(self.to_world.steps.map(|step| dot(step, normal)), plane.normal);
         RegionRow {
             id,
             surfels: region.surfels as u64,
@@ -88,16 +97,17 @@ impl RegionMeter {
             normal,
             centre: self.to_world.point(sub(centre, scale(plane.normal, plane.height(centre)))),
             flat: region.flat,
-            points: self.points.len() as u64,
-            inliers: fit.inliers as u64,
-            upper_bound: fit.upper_bound as u64,
-            slab_normal: fit.normal,
-            lower: fit.lower,
-            upper: fit.upper,
+            points: proof.points as u64,
+            inliers: proof.inliers as u64,
+            upper_bound: proof.upper_bound as u64,
+            slab_normal: proof.normal,
+            lower: proof.lower,
+            upper: proof.upper,
             width: self.calipers.measure(&self.points, &self.to_world.steps, plane.normal),
             opposite: None,
             thickness: None,
             touches_border,
+            roughness: length_of_a_voxel * (squares / f64::max(shadow, 1e-100)).sqrt(),
         }
     }
 

@@ -3,7 +3,6 @@
 use super::RegionRow;
 
 /// The median thickness over the area of the regions that have one, which a plate's rim has not.
-#[allow(dead_code)]
 pub(crate) fn wall_thickness(rows: &[RegionRow]) -> Option<f64> {
     let mut walls: Vec<_> =
         rows.iter().filter_map(|row| Some((row.thickness?, row.area))).collect();

@@ -55,7 +55,8 @@ impl Analysis {
             progress,
         )?;
         let scene = segmented.scene(domain);
-        let rows = || measure::region_rows(&scene, &membership.members, options.width, progress);
+        let rows =
+            || measure::region_rows(&scene, &membership.members, &segmented.proofs, progress);
         let regions = times.time(Stage::Planes, rows)?;
         let (summary, contacts, orientations, profiles) = times.time(Stage::Measures, || {
             let (tally, statuses) =

@@ -78,7 +78,7 @@ impl<'a> BestNormals<'a> {
         SurfelRecord {
             position: to_world.point(scene.position(id)).map(|c| c as f32),
             curvatures: scene.curvatures(id),
-            inlier: false,
+            inlier: self.segmented.is_inlier(id),
             ..usual
         }
     }

@@ -9,7 +9,7 @@ use crate::memory::zeroed;
 use crate::parallel::{self, for_each_in_turn};
 use crate::probe::{Algorithm, Polygon, Polygons, Probed, Prober, Status};
 use crate::progress::{Progress, Stage};
-use crate::segment::{Membership, Segmentation, segment};
+use crate::segment::{Membership, Patchwork, Proofs, Segmentation};
 use crate::surface::{Crossings, Surface, SurfelId};
 use crate::volume::{Domain, Frame, IndexToWorld};
 
@@ -21,6 +21,7 @@ pub(super) struct SegmentedSurface {
     pub surface: Surface,
     pub probes: TiVec<SurfelId, Probed>,
     pub segmentation: Segmentation,
+    pub proofs: Proofs,
     normals: NormalField,
     to_world: IndexToWorld,
 }
@@ -49,14 +50,22 @@ impl SegmentedSurface {
         if let Some(sink) = polygons {
             times.time(Stage::Write, || sink(found))?;
         }
-        let (segmentation, membership, normals) = times.time(Stage::Regions, || {
-            let (segmentation, membership, _) = segment(&surface, &probes, tolerance, progress)?;
-            let normals =
-                NormalField::estimate(&surface, &probes, &segmentation, &to_world, progress)?;
-            Ok((segmentation, membership, normals))
+        let patches = || Patchwork::find(&surface, &probes, tolerance, progress);
+        let patches = times.time(Stage::Regions, patches)?;
+        let (segmentation, proofs, membership) =
+            times.time(Stage::Planes, || patches.into_regions(options.width, progress))?;
+        let normals = times.time(Stage::Regions, || {
+            NormalField::estimate(&surface, &probes, &segmentation, &to_world, progress)
         })?;
         tracing::info!(regions = segmentation.regions.len());
-        Ok((Self { surface, probes, segmentation, normals, to_world }, membership))
+        Ok((Self { surface, probes, segmentation, proofs, normals, to_world }, membership))
+    }
+
+    /// Whether the surfel's inside voxel is in its region's consensus set.
+    #[inline]
+    pub(super) fn is_inlier(&self, id: SurfelId) -> bool {
+        let proof = self.proofs.get(self.segmentation.labels[id]);
+        proof.is_some_and(|proof| proof.slab().contains(self.surface.faces()[id].voxel()))
     }
 
     pub(super) fn scene<'a>(&'a self, domain: Domain<'a>) -> Scene<'a> {

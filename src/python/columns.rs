@@ -51,6 +51,7 @@ pub(super) fn regions<'py>(py: Python<'py>, rows: &[RegionRow]) -> PyResult<Colu
     whole("opposite", &|row| row.opposite.map_or(-1, i64::from))?;
     real("thickness", &|row| row.thickness.unwrap_or(f64::NAN))?;
     column(&table, rows, "touches_border", |row| row.touches_border)?;
+    real("roughness", &|row| row.roughness)?;
     Ok(table)
 }
 

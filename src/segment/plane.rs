@@ -1,6 +1,6 @@
 //! Planes, and how well one explains a surfel.
 
-use crate::lattice::vector::dot;
+use crate::lattice::vector::{dot, length};
 use crate::surface::Surfel;
 
 /// The points `p` with `normal · p = offset`, in voxel indices. `normal` is a unit vector.
@@ -13,6 +13,13 @@ pub(crate) struct OrientedPlane {
 impl OrientedPlane {
     pub(crate) fn through(point: [f64; 3], normal: [f64; 3]) -> Self {
         Self { normal, offset: dot(normal, point) }
+    }
+
+    /// The points `p` with `normal · p = height`.
+    pub(super) fn of_integers(normal: [i64; 3], height: f64) -> Self {
+        let normal = normal.map(|c| c as f64);
+        let size = length(normal);
+        Self { normal: normal.map(|c| c / size), offset: height / size }
     }
 
     /// How far `point` lies on the outer side.
@@ -29,7 +36,7 @@ impl OrientedPlane {
     }
 
     #[inline]
-    pub(super) fn straddle(&self, surfel: Surfel) -> Straddle {
+    pub(crate) fn straddle(&self, surfel: Surfel) -> Straddle {
         let inner = self.height(surfel.voxel().map(f64::from));
         Straddle { inner, rise: dot(self.normal, surfel.direction().vector()) }
     }
@@ -43,7 +50,7 @@ fn larger(a: f64, b: f64) -> f64 {
 
 /// A surfel's two voxels against a plane. The plane explains the surfel when it runs between them.
 #[derive(Clone, Copy)]
-pub(super) struct Straddle {
+pub(crate) struct Straddle {
     /// The height of the inside voxel.
     pub inner: f64,
     /// How much higher the outside voxel is.
@@ -53,8 +60,14 @@ pub(super) struct Straddle {
 impl Straddle {
     /// How far one of the voxels lies on the wrong side; 0 when the plane explains the surfel.
     #[inline]
-    pub(super) fn excess(self) -> f64 {
+    pub(crate) fn excess(self) -> f64 {
         larger(larger(self.inner, -self.inner - self.rise), 0.0)
+    }
+
+    /// The same, negative when it is the outside voxel that lies under the plane.
+    #[inline]
+    pub(super) fn signed_excess(self) -> f64 {
+        larger(self.inner, 0.0) - larger(-self.inner - self.rise, 0.0)
     }
 
     /// Where the plane cuts the way from the inside voxel (0) to the outside one (1).

@@ -1,6 +1,7 @@
 //! Regions, and the label that ties each surfel to one.
 
 use super::OrientedPlane;
+use crate::fit::RegionPlane;
 use crate::index::{TiSlice, TiVec, index_type};
 use crate::parallel;
 use crate::surface::{Surface, SurfelId};
@@ -11,7 +12,7 @@ index_type! {
 }
 
 /// A connected set of surfels whose inside voxels fit a slab no wider than the tolerance.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Region {
     /// Runs between the inside and the outside voxels.
     pub plane: OrientedPlane,
@@ -28,6 +29,9 @@ pub(crate) struct Segmentation {
     pub labels: Labels,
     pub regions: TiVec<RegionId, Region>,
 }
+
+/// For each region, the slab that holds the most of its inside voxels, with the proof.
+pub(crate) type Proofs = TiVec<RegionId, RegionPlane>;
 
 impl Segmentation {
     #[inline]

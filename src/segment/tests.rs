@@ -1,7 +1,9 @@
 //! The guarantees of the whole segmentation, and the fixture that the tests of its steps share.
 
+use super::region::LabelSlice;
 use super::*;
 use crate::fit::GrowingPiece;
+use crate::index::TiVec;
 use crate::lattice::vector::dot;
 use crate::phantom::{Phantom, Scanner, Shape};
 use crate::probe::{Algorithm, Prober};
@@ -35,8 +37,9 @@ impl ProbedSolid {
         Self::new(size, |[x, y, z]| slices[z as usize][y as usize * size[0] + x as usize] > 0.5)
     }
 
-    pub(crate) fn segmented(&self, tolerance: &str) -> (Segmentation, Membership, NormalHints) {
-        segment(&self.surface, &self.probes, tolerance.parse().unwrap(), &()).unwrap()
+    pub(crate) fn segmented(&self, tolerance: &str) -> (Segmentation, Proofs, Membership) {
+        let patches = Patchwork::find(&self.surface, &self.probes, tolerance.parse().unwrap(), &());
+        patches.unwrap().into_regions(Width::ONE, &()).unwrap()
     }
 
     /// The surfels that can be reached from `start` without leaving its label.
@@ -75,7 +78,7 @@ fn regions_are_connected_within_the_tolerance_and_listed_right() {
     for (seed, (noise, tolerance)) in (1..).zip(cases) {
         let foam = Phantom::new(Shape::Foam { cell: 20.0, wall: 2.0 }, [80, 70, 16], seed).unwrap();
         let solid = ProbedSolid::scanned(&foam, noise);
-        let (Segmentation { labels, regions }, membership, _) = solid.segmented(tolerance);
+        let (Segmentation { labels, regions }, _, membership) = solid.segmented(tolerance);
         assert!(regions.len() > 20 && regions.raw.is_sorted_by(|a, b| a.surfels >= b.surfels));
         for (id, members) in members_by_search(&labels, regions.len()).into_iter_enumerated() {
             assert_eq!(membership.members.of(id).collect::<Vec<_>>(), members);

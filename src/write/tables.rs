@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 const REGION_COLUMNS: &str = "id,surfels,area,nx,ny,nz,cx,cy,cz,flat,points,inliers,upper_bound,\
-                              a,b,c,lower,upper,width,opposite,thickness,touches_border";
+                              a,b,c,lower,upper,width,opposite,thickness,touches_border,roughness";
 
 /// Builds one line after another.
 #[derive(Default)]
@@ -63,7 +63,7 @@ pub(crate) fn write_regions(out: &mut (impl Write + Send), rows: &[RegionRow]) -
             Some((opposite, thickness)) => line.cell(opposite).real(thickness),
             None => line.cell("").cell(""),
         };
-        line.cell(row.touches_border);
+        line.cell(row.touches_border).real(row.roughness);
     })
 }
 

@@ -12,5 +12,5 @@ mod sweep;
 
 pub(super) use exact::{Consensus, exact};
 pub(super) use hyperplane::{delaunay, exhaustive};
-pub(crate) use region::RegionFitter;
+pub(crate) use region::{RegionFitter, RegionPlane};
 pub(super) use sweep::sweep;

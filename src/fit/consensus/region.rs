@@ -14,15 +14,23 @@ use crate::lattice::vector::{cross, dot, sub};
 /// How finely the hint is rounded.
 const HINT_SIZE: i64 = 4096;
 
-/// A plane with its proof: exactly `inliers` points have `lower ≤ normal · point ≤ upper`, and no
-/// plane of the width asked holds more than `upper_bound`.
+/// A plane with its proof: exactly `inliers` of the `points` have `lower ≤ normal · point ≤ upper`,
+/// and no plane of the width asked holds more than `upper_bound`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RegionPlane {
     pub normal: [i64; 3],
     pub lower: i64,
     pub upper: i64,
+    pub points: usize,
     pub inliers: usize,
     pub upper_bound: usize,
+}
+
+impl RegionPlane {
+    #[inline]
+    pub(crate) fn slab(&self) -> Slab {
+        Slab { normal: self.normal, lower: self.lower, upper: self.upper }
+    }
 }
 
 /// A [`RegionPlane`] before it is turned to the hint and reduced.
@@ -76,7 +84,21 @@ impl RegionFitter {
             slab
         };
         let Slab { normal, lower, upper } = slab.reduced();
-        RegionPlane { normal, lower, upper, inliers, upper_bound }
+        RegionPlane { normal, lower, upper, points: all, inliers, upper_bound }
+    }
+
+    /// The thinnest slab round `points` whose normal is largest, and positive, on `axis`, unless it
+    /// is wider than `limit`. `hint` only saves time.
+    pub(crate) fn thinnest_along(
+        &mut self,
+        points: &[GridPoint],
+        axis: usize,
+        limit: Width,
+        hint: [f64; 3],
+    ) -> Option<Slab> {
+        self.support.clear();
+        self.support.extend(Slab::around(points, round_direction(hint, HINT_SIZE)).1);
+        Simplex::new(axis).solve(&mut self.support, points, Goal::LeastWithin(limit))
     }
 
     fn search(

@@ -1,7 +1,7 @@
 //! What a block stores of its surfels and regions.
 
 use crate::probe::{Probed, Status};
-use crate::segment::Region;
+use crate::segment::{Region, RegionSurfel};
 use crate::surface::Surfel;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
@@ -18,17 +18,36 @@ pub(super) struct StoredSurfel {
     pub normal: [f32; 3],
     pub part: u32,
     probed: [i16; 3],
-    status: u16,
+    status: u8,
+    /// 0 on its region's rim, and 1 elsewhere.
+    depth: u8,
 }
 
 impl StoredSurfel {
-    pub(super) fn new(surfel: Surfel, probed: Probed, normal: [f64; 3], part: u32) -> Self {
-        let (normal, status) = (normal.map(|c| c as f32), probed.status as u16);
-        Self { key: surfel.key(), normal, part, probed: probed.normal, status }
+    pub(super) fn new(
+        surfel: Surfel,
+        probed: Probed,
+        normal: [f64; 3],
+        part: u32,
+        is_on_rim: bool,
+    ) -> Self {
+        let (normal, status) = (normal.map(|c| c as f32), probed.status as u8);
+        Self {
+            key: surfel.key(),
+            normal,
+            part,
+            probed: probed.normal,
+            status,
+            depth: (!is_on_rim).into(),
+        }
     }
 
     pub(super) fn surfel(&self) -> Surfel {
         Surfel::from_key(self.key)
+    }
+
+    pub(super) fn member(&self) -> RegionSurfel {
+        RegionSurfel { surfel: self.surfel(), crossing: None, depth: self.depth }
     }
 
     pub(super) fn probed(&self) -> Probed {

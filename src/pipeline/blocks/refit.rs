@@ -2,13 +2,15 @@
 
 use super::Job;
 use super::join::Joined;
+use super::records::RegionPart;
 use super::records::StoredSurfel;
 use super::store::{HOMED, MEMBERS, ROWS};
 use crate::error::Result;
+use crate::fit::{RegionPlane, Width};
 use crate::measure::{RegionMeter, RegionRow};
 use crate::pipeline::Options;
 use crate::progress::Progress;
-use crate::segment::{Region, middle_plane};
+use crate::segment::{FaceFitter, Region};
 use crate::volume::IndexToWorld;
 
 /// Each region with its plane in index space, and its row.
@@ -21,7 +23,8 @@ impl Job {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<()> {
-        let mut meter = RegionMeter::new(self.shape, IndexToWorld::new(&self.frame), options.width);
+        let mut meter = RegionMeter::new(self.shape, IndexToWorld::new(&self.frame));
+        let mut fitter = FaceFitter::default();
         let own = self.items(MEMBERS, block)?;
         let mut rows = FittedRegions::new();
         for Joined { id, parts, wall } in self.get::<Vec<Joined>>(HOMED, block)? {
@@ -34,24 +37,17 @@ impl Job {
                     self.items(MEMBERS, *owner)?.read(range)
                 }?);
             }
-            let mut region = parts[0].1.region.clone();
             if parts.len() > 1 {
                 members.sort_unstable_by_key(|member| member.key);
-                let flat: usize = parts
-                    .iter()
-                    .filter(|(_, part)| part.region.flat)
-                    .map(|(_, part)| part.region.surfels)
-                    .sum();
-                let plane =
-                    middle_plane(members.iter().map(StoredSurfel::surfel), region.plane.normal);
-                region = Region { plane, flat: 2 * flat > members.len(), surfels: members.len() };
             }
+            let (region, proof) = fit_region(&mut fitter, &parts, &members, options.width);
             let normal = |member: &StoredSurfel| {
                 if region.flat { region.plane.normal } else { member.normal.map(f64::from) }
             };
             let mut row = meter.measure(
                 id,
                 &region,
+                &proof,
                 members.iter().map(|member| (member.surfel(), normal(member))),
             );
             (row.opposite, row.thickness) = wall.unzip();
@@ -60,4 +56,36 @@ impl Job {
         }
         self.put(ROWS, block, &rows)
     }
+}
+
+/// A region of one part keeps that part's plane. One of several is flat if most of them are, and if
+/// the whole is planar by the rule of one process.
+fn fit_region(
+    fitter: &mut FaceFitter,
+    parts: &[(usize, RegionPart)],
+    members: &[StoredSurfel],
+    width: Width,
+) -> (Region, RegionPlane) {
+    let (largest, surfels) = (&parts[0].1.region, members.iter().map(StoredSurfel::surfel));
+    if parts.len() == 1 {
+        return (largest.clone(), fitter.consensus(surfels, width, largest.plane.normal));
+    }
+    let patch = fitter.patch_plane(surfels.clone(), largest.plane.normal);
+    let proof = fitter.consensus(surfels.clone(), width, patch.normal);
+    let regions = parts.iter().map(|(_, part)| &part.region);
+    let flat: usize = regions.filter(|part| part.flat).map(|part| part.surfels).sum();
+    let mut face = None;
+    if 2 * flat > members.len() {
+        let deciding = if width < Width::ONE {
+            fitter.consensus(surfels, Width::ONE, patch.normal)
+        } else {
+            proof
+        };
+        let members = members.iter().map(StoredSurfel::member);
+        if fitter.bend(members.clone(), 1, &deciding, &patch).is_some_and(|bend| !bend.is_clear) {
+            face = Some(fitter.face_plane(members, &deciding, &patch));
+        }
+    }
+    let plane = face.map_or(patch, |face| face.plane);
+    (Region { plane, flat: face.is_some(), surfels: members.len() }, proof)
 }

@@ -72,7 +72,14 @@ impl Job {
         let part_of = |id: SurfelId| *part_numbers.get(segmentation.labels[id]).unwrap_or(&NO_PART);
         let stored = |id: SurfelId| {
             let normal = scene.normal(id);
-            StoredSurfel::new(surfel(id), probes[id], normal, part_of(id))
+            let is_other = |next: &SurfelId| {
+                segmentation
+                    .labels
+                    .get(*next)
+                    .is_some_and(|&label| label != segmentation.labels[id])
+            };
+            let is_on_rim = surface.neighbours()[id].iter().any(is_other);
+            StoredSurfel::new(surfel(id), probes[id], normal, part_of(id), is_on_rim)
         };
         let own = surface.ids().iter().filter(is_own);
         put_items(&self.path(SURFELS, block), own.clone().map(stored))?;

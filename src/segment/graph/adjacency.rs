@@ -64,6 +64,11 @@ impl RegionAdjacency {
         &self.boundaries[start..end]
     }
 
+    pub(crate) fn between(&self, from: RegionId, to: RegionId) -> Option<&SharedBoundary> {
+        let boundaries = self.of(from);
+        Some(&boundaries[boundaries.binary_search_by_key(&to, |shared| shared.to).ok()?])
+    }
+
     /// Each pair once, the lower number first, in pieces for parallel work.
     pub(crate) fn pairs(
         &self,

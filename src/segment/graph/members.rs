@@ -2,10 +2,11 @@
 
 use super::starts_of;
 use crate::error::Result;
-use crate::index::{IdRange, TiSlice};
+use crate::index::{IdRange, TiSlice, TiVec};
 use crate::memory::zeroed;
 use crate::parallel;
 use crate::segment::RegionId;
+use crate::segment::region::relabel;
 use crate::surface::{Surface, SurfelId};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -49,10 +50,23 @@ impl RegionMembers {
         Self { surfels, shares, starts }
     }
 
-    /// The same, with region `r` called `new_ids[r]`.
-    pub(crate) fn renumbered(mut self, new_ids: &TiSlice<RegionId, RegionId>) -> Self {
-        self.shares.iter_mut().for_each(|share| share.region = new_ids[share.region]);
-        Self::of_shares(self.surfels, self.shares, new_ids.len())
+    /// Renumbers the regions from the largest down, in `labels` and in `table`, and lists them.
+    pub(crate) fn numbered_by_size<T: Copy>(
+        surface: &Surface,
+        labels: &mut TiSlice<SurfelId, RegionId>,
+        table: &mut TiVec<RegionId, T>,
+    ) -> Result<Self> {
+        let mut members = Self::new(surface, labels, table.len())?;
+        let mut order = parallel::tabulate(table.len(), |old| {
+            (u32::MAX - members.size(old.into()) as u32, RegionId::from(old))
+        });
+        order.par_sort_unstable();
+        let mut new_ids = TiVec::from(vec![RegionId::NONE; order.len()]);
+        order.iter().enumerate().for_each(|(new, &(_, old))| new_ids[old] = new.into());
+        relabel(&mut labels.raw, &new_ids);
+        *table = order.iter().map(|&(_, old)| table[old]).collect();
+        members.shares.iter_mut().for_each(|share| share.region = new_ids[share.region]);
+        Ok(Self::of_shares(members.surfels, members.shares, new_ids.len()))
     }
 
     fn shares(&self, region: RegionId) -> &[TileShare] {

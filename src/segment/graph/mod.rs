@@ -10,6 +10,12 @@ pub(crate) use union_find::UnionFind;
 
 use super::RegionId;
 
+/// Which surfels each region has, and which regions touch.
+pub(crate) struct Membership {
+    pub members: RegionMembers,
+    pub adjacency: RegionAdjacency,
+}
+
 /// Where each of `count` regions starts in a list sorted by region, then the list's length.
 fn starts_of(ids: impl Iterator<Item = RegionId>, count: usize) -> Vec<u32> {
     let mut starts = vec![0; count + 1];

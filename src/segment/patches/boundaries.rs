@@ -30,6 +30,12 @@ const NEIGHBOUR_WEIGHT: f64 = 0.04;
 /// an edge. Lower, nearly parallel planes give a line that is anywhere; higher, blunt edges wander.
 const LEAST_PLANE_GAP: f64 = 0.15;
 
+/// A patch that is this many times smaller than another, and within 20° of it, is a deposit on it and
+/// shares no edge with it. With a smaller ratio or a wider angle, the blunt edges of small facets
+/// wander; else a tilted deposit takes all of the face on its side of their line.
+const DEPOSIT_RATIO: usize = 10;
+const COS_DEPOSIT: f64 = 0.94;
+
 /// How often a surfel may change its label, since three patches can prefer each other in a ring.
 /// Fewer stops a boundary before it has arrived; more only costs time.
 const MOST_CHANGES: u8 = 3;
@@ -48,6 +54,7 @@ pub(super) enum Scope {
 pub(super) struct CandidatePlane {
     plane: OrientedPlane,
     centre: [f64; 3],
+    size: usize,
     slab: ToleranceSlab,
     reach: f64,
 }
@@ -55,7 +62,13 @@ pub(super) struct CandidatePlane {
 impl CandidatePlane {
     pub(super) fn new(patch: &Patch, tolerance: Tolerance) -> Self {
         let (plane, centre) = (patch.plane, patch.moments.centre);
-        Self { plane, centre, slab: tolerance.slab(&plane), reach: tolerance.reach(&plane) }
+        Self {
+            plane,
+            centre,
+            size: patch.moments.count,
+            slab: tolerance.slab(&plane),
+            reach: tolerance.reach(&plane),
+        }
     }
 
     /// The surfel against the plane, if the tolerance lets the patch have it.
@@ -94,6 +107,11 @@ impl Assignment<'_> {
     /// Noise moves a surfel against both planes alike, so it hardly changes the side.
     fn is_on_own_side_of_edge(&self, other: &Self) -> Option<bool> {
         let (a, b) = (self.candidate, other.candidate);
+        if a.size.max(b.size) > DEPOSIT_RATIO * a.size.min(b.size)
+            && dot(a.plane.normal, b.plane.normal) > COS_DEPOSIT
+        {
+            return None;
+        }
         let gap = |point: [f64; 3]| a.plane.height(point) - b.plane.height(point);
         let (at_own, at_other) = (gap(a.centre), gap(b.centre));
         if at_own * at_other >= 0.0 || at_own.abs().min(at_other.abs()) < LEAST_PLANE_GAP {

@@ -1,6 +1,5 @@
 //! Connected components of each patch, by union-find within tiles and then across their seams.
 
-use super::Patches;
 use crate::index::TiVec;
 use crate::parallel;
 use crate::segment::RegionId;
@@ -15,12 +14,11 @@ struct Component {
     size: usize,
 }
 
-/// Makes a patch of each component but the specks. It keeps the plane of the patch it came from.
+/// Makes a patch of each component but the specks. Returns the patch that each came from.
 pub(super) fn split_into_components(
     surface: &Surface,
     labels: &mut LabelSlice,
-    patches: &Patches,
-) -> Patches {
+) -> TiVec<RegionId, RegionId> {
     let tiles = surface.split_by_tile(&mut labels.raw).into_iter().enumerate();
     let split = parallel::map(tiles, |(tile, labels)| split_tile(surface, tile, labels));
     let (parts, seams): (Vec<_>, Vec<_>) = split.into_iter().unzip();
@@ -45,10 +43,10 @@ pub(super) fn split_into_components(
         *whole = Component { patch: part.patch, size: whole.size + part.size };
     }
 
-    let mut kept = Patches::new();
+    let mut kept = TiVec::new();
     let keep = |whole: &Component| match whole.size {
         ..LEAST_REGION => RegionId::NONE,
-        _ => kept.push_and_get_key(patches[whole.patch]),
+        _ => kept.push_and_get_key(whole.patch),
     };
     let id_of_whole: Vec<RegionId> = wholes.iter().map(keep).collect();
     let new_ids: TiVec<_, _> = whole_of_part.iter().map(|&at| id_of_whole[at as usize]).collect();

@@ -28,7 +28,7 @@ use crate::progress::Progress;
 use crate::surface::{Surface, SurfelId};
 use boundaries::Scope;
 
-type Patches = TiVec<RegionId, Patch>;
+pub(super) type Patches = TiVec<RegionId, Patch>;
 
 /// What all steps share.
 #[derive(Clone, Copy)]
@@ -52,22 +52,26 @@ impl PatchFinder<'_> {
 
         // With clean boundaries the planes are good enough to show which patches are not needed.
         let members = RegionMembers::new(self.surface, &labels, patches.len())?;
-        let normals: TiVec<_, _> = patches.iter().map(|patch| patch.plane.normal).collect();
+        let (refitted, roughness) = refit_all(self.surface, &members, &patches, self.progress)?;
         drop(patches);
-        let (patches, roughness) = refit_all(
-            self.surface,
-            &members,
-            &normals,
-            |fit, _, _| fit.roughness(),
-            self.progress,
-        )?;
+        let patches = refitted;
         let adjacency = self.adjacency(&labels, &patches);
         self.dissolve(&mut labels, &patches, members, &adjacency, roughness);
         let patches = self.merge(&mut labels, patches, adjacency);
-        let mut labels = self.relabel_boundaries(labels, &patches, Scope::All)?;
+        let labels = self.relabel_boundaries(labels, &patches, Scope::All)?;
+        let (labels, origins) = self.connect(labels, &patches)?;
+        Ok((labels, origins.iter().map(|&origin| patches[origin]).collect()))
+    }
 
-        let patches = connect::split_into_components(self.surface, &mut labels, &patches);
-        Ok((self.relabel_boundaries(labels, &patches, Scope::Unlabelled)?, patches))
+    /// Steps 5 and 6. Returns the new labels, and which of `patches` each came from.
+    pub(super) fn connect(
+        &self,
+        mut labels: Labels,
+        patches: &Patches,
+    ) -> Result<(Labels, TiVec<RegionId, RegionId>)> {
+        let origins = connect::split_into_components(self.surface, &mut labels);
+        let parts = origins.iter().map(|&origin| patches[origin]).collect();
+        Ok((self.relabel_boundaries(labels, &parts, Scope::Unlabelled)?, origins))
     }
 
     fn adjacency(&self, labels: &LabelSlice, patches: &Patches) -> RegionAdjacency {

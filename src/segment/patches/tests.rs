@@ -131,13 +131,13 @@ fn components_equal_those_of_a_flood_and_specks_go() {
     let solid = slope();
     let stripes =
         |[x, y, _]: [f64; 3]| ((x * 0.31).sin() + (y * 1.3 + 0.05 * x * x).sin() > 0.0).into();
-    let (before, patches) = labelled(&solid, stripes);
+    let (before, _) = labelled(&solid, stripes);
     let mut after = before.clone();
-    let parts = connect::split_into_components(&solid.surface, &mut after, &patches);
+    let parts = connect::split_into_components(&solid.surface, &mut after);
     assert!(parts.len() > 5 && after.contains(&RegionId::NONE));
     for (id, members) in members_by_search(&after, parts.len()).into_iter_enumerated() {
         assert_eq!(Vec::from_iter(solid.component(&before, members[0])), members);
-        assert_eq!(parts[id].plane, patches[before[members[0]]].plane);
+        assert_eq!(parts[id], before[members[0]]);
     }
     for (id, _) in after.iter_enumerated().filter(|(_, label)| label.get().is_none()) {
         assert!(solid.component(&before, id).len() < crate::segment::tolerance::LEAST_REGION);

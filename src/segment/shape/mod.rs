@@ -1,17 +1,14 @@
-//! The shape of a patch: its plane, its bend, and whether it is flat.
+//! The shape of a patch: planes and quadrics fitted to it, in floats.
 
-mod flatness;
+mod cholesky;
+mod heights;
 mod moments;
-mod quadric;
 mod refit;
 mod tangent_frame;
 #[cfg(test)]
 mod tests;
 
-pub(super) use flatness::flat_faces;
+pub(super) use heights::{HeightFit, PLANE, QUADRIC, TUKEY_REACH};
 pub(super) use moments::{Patch, PointSums};
-pub(crate) use quadric::Quadric;
-pub(crate) use refit::Bend;
-#[cfg(feature = "python")]
-pub(crate) use refit::middle_plane;
 pub(super) use refit::{Refitter, refit_all};
+pub(super) use tangent_frame::{HeightSample, TangentFrame, stride};

@@ -1,4 +1,4 @@
-//! PointSums over a set of surfels, from which its least-squares plane follows.
+//! Sums over a set of surfels, from which its least-squares plane follows.
 
 use crate::lattice::vector::{add, cross, dot, scale, sub, unit};
 use crate::segment::OrientedPlane;
@@ -10,7 +10,7 @@ const PRIOR_WEIGHT: f64 = 16.0;
 /// A region in the making.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Patch {
-    pub moments: Moments,
+    pub moments: PointMoments,
     pub plane: OrientedPlane,
 }
 
@@ -38,13 +38,13 @@ impl PointSums {
         self.products = add(self.products, [x * y, y * z, z * x]);
     }
 
-    pub(crate) fn moments(&self) -> Moments {
+    pub(crate) fn moments(&self) -> PointMoments {
         let count = self.count as f64;
         let mean = scale(self.first, 1.0 / count.max(1.0));
         let centred = |sums: [f64; 3], turn: usize| {
             std::array::from_fn(|k| sums[k] - self.first[k] * mean[(k + turn) % 3])
         };
-        Moments {
+        PointMoments {
             count: self.count,
             centre: add(self.origin, mean),
             squares: centred(self.squares, 0),
@@ -55,14 +55,14 @@ impl PointSums {
 
 /// The centre of a set of points and their scatter about it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Moments {
+pub(crate) struct PointMoments {
     pub count: usize,
     pub centre: [f64; 3],
     squares: [f64; 3],
     products: [f64; 3],
 }
 
-impl Moments {
+impl PointMoments {
     pub(crate) fn union(&self, other: &Self) -> Self {
         let count = self.count + other.count;
         let share = other.count as f64 / count as f64;
