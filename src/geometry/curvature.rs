@@ -27,7 +27,7 @@ pub(super) struct Differentiator {
 
 impl Differentiator {
     /// `k₁ ≥ k₂` for each wanted point, positive on a ball. It cuts the links to all other points.
-    pub(super) fn curvatures(&mut self, sheet: &mut Sheet) -> &[[f32; 2]] {
+    pub(super) fn curvatures(&mut self, sheet: &mut Sheet) -> &mut [[f32; 2]] {
         let points = &sheet.points;
         self.products.clear();
         for (own, (point, links)) in points.iter().zip(&mut sheet.links).enumerate() {
@@ -60,7 +60,7 @@ impl Differentiator {
             self.curvatures.push(principal(spread.within(plane), turn.within(plane)));
         }
         self.restore_peaks(&sheet.links);
-        &self.curvatures
+        &mut self.curvatures
     }
 
     fn restore_peaks(&mut self, links: &[[u32; 4]]) {

@@ -1,5 +1,6 @@
 //! The estimates of all surfels, made tile by tile and kept in 12 bytes each.
 
+use super::creases::choose_sides;
 use super::curvature::Differentiator;
 use super::gather::{Evidence, Gatherer, SheetSpace};
 use super::scales::ScaleSelector;
@@ -128,12 +129,11 @@ impl TileEstimator {
         }
         self.selector.estimate(&mut self.sheet);
         let curvatures = self.differentiator.curvatures(&mut self.sheet);
-        let ids = evidence.surface.tile_range(tile);
-        for (((id, packed), point), &curvatures) in
-            ids.iter().zip(estimates).zip(&self.sheet.points).zip(curvatures)
+        choose_sides(&mut self.sheet, curvatures);
+        for ((packed, point), &curvatures) in
+            estimates.iter_mut().zip(&self.sheet.points).zip(&*curvatures)
         {
-            let is_flat = evidence.segmentation.region_of(id).is_some_and(|region| region.flat);
-            if !is_flat || leaves_plane(point) {
+            if !point.is_flat || leaves_plane(point) {
                 let (normal, offset) = evidence.space.index_plane(&point.estimate);
                 *packed = PackedEstimate::new(normal, offset, curvatures);
             }

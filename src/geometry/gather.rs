@@ -95,6 +95,7 @@ impl Gatherer {
         self.measure_steps(segmentation, &sheet.links);
         sheet.is_binary = !surface.has_crossings();
         sheet.points.clear();
+        sheet.creases.clear();
         if self.front.is_empty() {
             return;
         }
@@ -107,6 +108,7 @@ impl Gatherer {
                 crossing: space.vector(sub(surface.point(id), origin)),
                 step: space.vector(surfel.direction().vector()),
                 region_normal: region.map_or([0.0; 3], |region| space.normal(region.plane.normal)),
+                is_flat: steps > 0,
                 is_wanted: steps <= RIM_STEPS && is_within(surfel.voxel(), tile, ESTIMATED_MARGIN),
                 estimate: LocalPlane {
                     normal: space.normal([a.into(), b.into(), c.into()]),

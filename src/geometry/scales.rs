@@ -6,9 +6,10 @@
 //! round it is of the first kind. So the noise is judged where it is, and need not be known.
 
 use super::blend::Blend;
+use super::creases;
 use super::discs::Discs;
 use super::sheet::{LocalPlane, Sheet, median};
-use crate::lattice::vector::{add, dot, scale, sub, unit};
+use crate::lattice::vector::{add, scale, sub, unit};
 
 /// The first radius in voxels: the least at which a disc holds three points for each unknown.
 const FIRST_RADIUS: f32 = 2.1;
@@ -39,19 +40,6 @@ const LEAST_SHARE: f32 = 0.35;
 /// does not go round the rim of a thin plate.
 const COS_FOLD: f32 = -0.1;
 
-/// Regions whose normals differ by more (32°) may meet in a crease.
-const COS_CORNER: f32 = 0.85;
-/// The radius of the one-sided discs that test this, in voxels. Smaller ones fit any fillet.
-const CREASE_RADIUS: f32 = 7.0;
-/// They must hold this many points,
-const CREASE_POINTS: usize = 20;
-/// and bend by less than this for each voxel, or the strips of a fibre would pass for its faces.
-const CREASE_BEND: f32 = 0.07;
-/// How much they may add to the residual, in voxels. With more, tight fillets become creases.
-const CREASE_RESIDUAL: f32 = 0.005;
-/// Neighbours whose normals then differ by more (30°) lie on two sides of a crease.
-const COS_CREASE: f32 = 0.87;
-
 /// One thread's memory for estimating the tangent planes of a sheet.
 #[derive(Default)]
 pub(super) struct ScaleSelector {
@@ -75,7 +63,11 @@ impl ScaleSelector {
         }
         // A scanner's blur has rounded every crease, and grey values show it as the fillet it is.
         if sheet.is_binary {
-            self.sharpen_creases(sheet);
+            creases::fit_sides(sheet, &mut self.discs, &mut self.blend);
+            self.blend.average_residuals(sheet, &self.discs);
+            self.judge(|_| creases::CREASE_RESIDUAL);
+            self.accept(sheet);
+            creases::cut_links(sheet, &self.shares);
         }
         let floor = if sheet.is_binary { STEP_RESIDUAL } else { CROSSING_RESIDUAL };
         while radius * WIDENING <= LAST_RADIUS && self.widening.contains(&true) {
@@ -137,36 +129,6 @@ impl ScaleSelector {
                 residual: if share > LEAST_SHARE { new.residual } else { old.residual },
                 doubt: mix(old.doubt, new.doubt),
             };
-        }
-    }
-
-    /// Tries the sides of each sharp border between regions on their own. Where they part the voxels
-    /// as well as the rounded fit does, the border is a crease, and no later disc crosses it.
-    fn sharpen_creases(&mut self, sheet: &mut Sheet) {
-        let points = &sheet.points;
-        let at_corner = points.iter().zip(&sheet.links).map(|(point, links)| {
-            let turns = |&next: &u32| {
-                dot(point.region_normal, points[next as usize].region_normal) < COS_CORNER
-            };
-            point.is_wanted && links.iter().any(turns)
-        });
-        let at_corner: Vec<bool> = at_corner.collect();
-        self.discs.cover(sheet, &at_corner, CREASE_RADIUS, |point| point.region_normal, COS_CORNER);
-        self.blend.fit(sheet, &self.discs, CREASE_RADIUS, |disc, quadric| {
-            disc.len() >= CREASE_POINTS && quadric.bend < CREASE_BEND
-        });
-        self.blend.average_residuals(sheet, &self.discs);
-        self.judge(|_| CREASE_RESIDUAL);
-        self.accept(sheet);
-        for (own, links) in sheet.links.iter_mut().enumerate() {
-            let normal = |point: usize| sheet.points[point].estimate.normal;
-            for link in links {
-                let next = *link as usize;
-                let is_sharpened = self.shares[own].max(self.shares[next]) > 0.5;
-                if is_sharpened && dot(normal(own), normal(next)) < COS_CREASE {
-                    *link = own as u32;
-                }
-            }
         }
     }
 }

@@ -15,6 +15,8 @@ pub(super) struct SheetPoint {
     pub step: Vector,
     /// The unit normal of its region, or zero.
     pub region_normal: Vector,
+    /// Whether that region is flat.
+    pub is_flat: bool,
     /// Whether it needs an estimate. The others only lend their crossings.
     pub is_wanted: bool,
     pub estimate: LocalPlane,
@@ -46,6 +48,8 @@ pub(super) struct Sheet {
     pub points: Vec<SheetPoint>,
     /// The four neighbours of each point. It is its own where the sheet ends, and at a crease.
     pub links: Vec<[u32; 4]>,
+    /// The links that creases have cut, from a point to its neighbour.
+    pub creases: Vec<[usize; 2]>,
     /// Whether the crossings are mere midpoints, for want of grey values.
     pub is_binary: bool,
 }

@@ -13,7 +13,14 @@ fn grid(mut place: impl FnMut(f32, f32) -> (Vector, Vector)) -> Sheet {
     let point = |at: u32| {
         let (crossing, normal) = place((at % SIDE) as f32 - 7.0, (at / SIDE) as f32 - 7.0);
         let estimate = LocalPlane { normal, ..LocalPlane::default() };
-        SheetPoint { crossing, step: normal, region_normal: normal, is_wanted: true, estimate }
+        SheetPoint {
+            crossing,
+            step: normal,
+            region_normal: normal,
+            is_flat: false,
+            is_wanted: true,
+            estimate,
+        }
     };
     let links = |at: u32| {
         let (x, y) = (at % SIDE, at / SIDE);
@@ -25,7 +32,7 @@ fn grid(mut place: impl FnMut(f32, f32) -> (Vector, Vector)) -> Sheet {
     Sheet {
         points: all.clone().map(point).collect(),
         links: all.map(links).collect(),
-        is_binary: false,
+        ..Sheet::default()
     }
 }
 
