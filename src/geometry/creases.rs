@@ -1,11 +1,11 @@
-//! Creases between curved faces of a binary image, which the first discs have rounded.
+//! Creases between curved faces, which the first discs have rounded.
 //!
-//! The borders of regions propose them. Where a fit of each side on its own parts the voxels as well
-//! as the rounded one does, the border is a crease, and no later disc crosses it.
+//! The borders of regions propose them. Where a fit of each side on its own is as good as the rounded
+//! one, as far as steps or noise let us tell, the border is a crease and no later disc crosses it.
 
 use super::blend::Blend;
 use super::discs::Discs;
-use super::sheet::{LocalPlane, Sheet};
+use super::sheet::{LocalPlane, Sheet, median};
 use crate::lattice::vector::{dot, sub};
 
 /// Regions whose normals differ by more (32°) may meet in a crease.
@@ -16,10 +16,28 @@ const SIDE_RADIUS: f32 = 7.0;
 const SIDE_POINTS: usize = 20;
 /// The most that a side may bend in a voxel. With more, the strips of a fibre pass for its faces.
 const SIDE_BEND: f32 = 0.07;
-/// How much the sides may add to the residual, in voxels. With more, tight fillets become creases.
-pub(super) const CREASE_RESIDUAL: f32 = 0.005;
+/// How much the sides may add to the residual of midpoints, in voxels. With more, tight fillets
+/// become creases; with less, creases stay round.
+const STEP_ALLOWANCE: f32 = 0.005;
+/// The same for crossings, as a multiple of their median residual.
+const NOISE_ALLOWANCE: f32 = 40.0;
+/// In squared voxels, about what a scanner's blur takes off an edge. A rounder one is a fillet.
+const BLUR_ALLOWANCE: f32 = 0.012;
+/// In squared voxels. A scan so clean that it allows less shows its blurred edges as fillets.
+const LEAST_ALLOWANCE: f32 = 0.001;
 /// Neighbours whose normals then differ by more (30°) lie on two sides of a crease.
 const COS_CREASE: f32 = 0.87;
+
+/// How much one-sided fits may add to the residual, or `None` if they are not worth trying.
+pub(super) fn allowance(sheet: &Sheet) -> Option<f32> {
+    if sheet.is_binary {
+        return Some(STEP_ALLOWANCE);
+    }
+    let wanted = sheet.points.iter().filter(|point| point.is_wanted);
+    let noise = median(&mut Vec::from_iter(wanted.map(|point| point.estimate.residual)));
+    Some(BLUR_ALLOWANCE.min(NOISE_ALLOWANCE * noise))
+        .filter(|&allowance| allowance >= LEAST_ALLOWANCE)
+}
 
 /// Makes candidates from each side of the sharp borders between regions.
 pub(super) fn fit_sides(sheet: &Sheet, discs: &mut Discs, blend: &mut Blend) {

@@ -61,11 +61,10 @@ impl ScaleSelector {
         for (point, candidate) in sheet.points.iter_mut().zip(&self.blend.candidates) {
             point.estimate = candidate.unwrap_or(point.estimate);
         }
-        // A scanner's blur has rounded every crease, and grey values show it as the fillet it is.
-        if sheet.is_binary {
+        if let Some(allowance) = creases::allowance(sheet) {
             creases::fit_sides(sheet, &mut self.discs, &mut self.blend);
             self.blend.average_residuals(sheet, &self.discs);
-            self.judge(|_| creases::CREASE_RESIDUAL);
+            self.judge(|_| allowance);
             self.accept(sheet);
             creases::cut_links(sheet, &self.shares);
         }

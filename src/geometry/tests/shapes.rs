@@ -134,10 +134,12 @@ fn a_crease_between_curved_faces_stays_sharp() {
         [-22.0, 22.0].map(|centre| length([x - centre, y, z]) - 30.0)
     };
     let lens = |point| sides(point)[0].max(sides(point)[1]);
-    let solid = estimated([50; 3], CUBES, Imaging::Binary, &lens);
     let is_near = |point| (0.7..2.5).contains(&(sides(point)[0] - sides(point)[1]).abs());
-    let [angle, _] = errors(&solid.scene(), &lens, is_near);
-    assert!(angle < 2.0, "{angle}");
+    for (imaging, most) in [(Imaging::Binary, 2.0), (Imaging::Noisy, 3.0)] {
+        let solid = estimated([50; 3], CUBES, imaging, &lens);
+        let [angle, _] = errors(&solid.scene(), &lens, is_near);
+        assert!(angle < most, "{imaging:?}: {angle}");
+    }
 }
 
 #[test]
