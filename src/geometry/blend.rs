@@ -2,7 +2,7 @@
 
 use super::discs::{DiscMember, Discs};
 use super::quadric::LocalQuadric;
-use super::sheet::{LocalPlane, Observation, Sheet, Vector, median};
+use super::sheet::{LocalPlane, Observation, SurfaceSheet, Vector, median};
 use crate::lattice::vector::{add, dot, scale, sub};
 
 /// In squared voxels. Quadrics that fit better than this count alike. With less, a clean scan's
@@ -44,7 +44,7 @@ impl Blend {
     /// Fits every disc, and blends the quadrics that `admits` lets through.
     pub(super) fn fit(
         &mut self,
-        sheet: &Sheet,
+        sheet: &SurfaceSheet,
         discs: &Discs,
         radius: f32,
         admits: impl Fn(&[DiscMember], &LocalQuadric) -> bool,
@@ -96,7 +96,7 @@ impl Blend {
     }
 
     /// Averages the residuals over each disc, and then over the discs that cover each point.
-    pub(super) fn average_residuals(&mut self, sheet: &Sheet, discs: &Discs) {
+    pub(super) fn average_residuals(&mut self, sheet: &SurfaceSheet, discs: &Discs) {
         let own = &mut self.residuals;
         own.clear();
         own.extend(sheet.points.iter().zip(&self.candidates).map(|(point, candidate)| {

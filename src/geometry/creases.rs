@@ -5,7 +5,7 @@
 
 use super::blend::Blend;
 use super::discs::Discs;
-use super::sheet::{LocalPlane, Sheet, median};
+use super::sheet::{LocalPlane, SurfaceSheet, median};
 use crate::lattice::vector::{dot, sub};
 
 /// Regions whose normals differ by more (32°) may meet in a crease.
@@ -29,7 +29,7 @@ const LEAST_ALLOWANCE: f32 = 0.001;
 const COS_CREASE: f32 = 0.87;
 
 /// How much one-sided fits may add to the residual, or `None` if they are not worth trying.
-pub(super) fn allowance(sheet: &Sheet) -> Option<f32> {
+pub(super) fn allowance(sheet: &SurfaceSheet) -> Option<f32> {
     if sheet.is_binary {
         return Some(STEP_ALLOWANCE);
     }
@@ -40,7 +40,7 @@ pub(super) fn allowance(sheet: &Sheet) -> Option<f32> {
 }
 
 /// Makes candidates from each side of the sharp borders between regions.
-pub(super) fn fit_sides(sheet: &Sheet, discs: &mut Discs, blend: &mut Blend) {
+pub(super) fn fit_sides(sheet: &SurfaceSheet, discs: &mut Discs, blend: &mut Blend) {
     let points = &sheet.points;
     let at_corner = points.iter().zip(&sheet.links).map(|(point, links)| {
         let turns = |&next: &u32| {
@@ -56,7 +56,7 @@ pub(super) fn fit_sides(sheet: &Sheet, discs: &mut Discs, blend: &mut Blend) {
 }
 
 /// Cuts the links over which the normal jumps, where a point took most of its one-sided candidate.
-pub(super) fn cut_links(sheet: &mut Sheet, shares: &[f32]) {
+pub(super) fn cut_links(sheet: &mut SurfaceSheet, shares: &[f32]) {
     let normal = |point: usize| sheet.points[point].estimate.normal;
     for (own, links) in sheet.links.iter_mut().enumerate() {
         for link in links {
@@ -71,7 +71,7 @@ pub(super) fn cut_links(sheet: &mut Sheet, shares: &[f32]) {
 
 /// Moves each point at a crease to the side that its crossing is on. The regions' planes, which drew
 /// the border, are up to half a voxel from a curved face.
-pub(super) fn choose_sides(sheet: &mut Sheet, curvatures: &mut [[f32; 2]]) {
+pub(super) fn choose_sides(sheet: &mut SurfaceSheet, curvatures: &mut [[f32; 2]]) {
     let change = |&[own, next]: &[usize; 2]| {
         let (point, other) = (&sheet.points[own], &sheet.points[next]);
         let normal = other.estimate.normal;

@@ -3,7 +3,7 @@
 //! The normals already have the radius that suits each place, and blending has cancelled much of the
 //! quadrics' bias in them. The quadrics' own second derivatives are further off.
 
-use super::sheet::{Sheet, Symmetric, tangents};
+use super::sheet::{SurfaceSheet, Symmetric, tangents};
 use crate::lattice::vector::sub;
 
 /// In squared voxels. It makes the curvature zero along a way in which a point has no neighbour.
@@ -27,7 +27,7 @@ pub(super) struct Differentiator {
 
 impl Differentiator {
     /// `k₁ ≥ k₂` for each wanted point, positive on a ball. It cuts the links to all other points.
-    pub(super) fn curvatures(&mut self, sheet: &mut Sheet) -> &mut [[f32; 2]] {
+    pub(super) fn curvatures(&mut self, sheet: &mut SurfaceSheet) -> &mut [[f32; 2]] {
         let points = &sheet.points;
         self.products.clear();
         for (own, (point, links)) in points.iter().zip(&mut sheet.links).enumerate() {

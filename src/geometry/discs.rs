@@ -1,6 +1,6 @@
 //! Covers part of a sheet with overlapping discs of one radius.
 
-use super::sheet::{Sheet, SheetPoint, Vector};
+use super::sheet::{SheetPoint, SurfaceSheet, Vector};
 use crate::lattice::vector::{dot, sub};
 use std::ops::Range;
 
@@ -44,7 +44,7 @@ impl Discs {
     /// under `least_cosine` with its centre's.
     pub(super) fn cover(
         &mut self,
-        sheet: &Sheet,
+        sheet: &SurfaceSheet,
         needs: &[bool],
         radius: f32,
         guide: impl Fn(&SheetPoint) -> Vector,

@@ -4,7 +4,7 @@ use super::creases::choose_sides;
 use super::curvature::Differentiator;
 use super::gather::{Evidence, Gatherer, SheetSpace};
 use super::scales::ScaleSelector;
-use super::sheet::{Sheet, SheetPoint, Vector};
+use super::sheet::{SheetPoint, SurfaceSheet, Vector};
 use crate::error::Result;
 use crate::index::{TiSlice, TiVec};
 use crate::lattice::vector::{dot, sub, unit};
@@ -114,7 +114,7 @@ impl NormalField {
 /// One thread's memory.
 #[derive(Default)]
 struct TileEstimator {
-    sheet: Sheet,
+    sheet: SurfaceSheet,
     gatherer: Gatherer,
     selector: ScaleSelector,
     differentiator: Differentiator,

@@ -1,6 +1,6 @@
-//! Copies a tile's surfels and those near it into a [`Sheet`].
+//! Copies a tile's surfels and those near it into a [`SurfaceSheet`].
 
-use super::sheet::{LocalPlane, Sheet, SheetPoint, Vector};
+use super::sheet::{LocalPlane, SheetPoint, SurfaceSheet, Vector};
 use crate::index::TiSlice;
 use crate::lattice::vector::{dot, scale, sub, unit};
 use crate::probe::Probed;
@@ -89,7 +89,7 @@ pub(super) struct Gatherer {
 impl Gatherer {
     /// Fills `sheet`, whose first points are then the tile's surfels. It is left empty if all of them
     /// lie well within flat faces.
-    pub(super) fn gather(&mut self, evidence: &Evidence, tile: usize, sheet: &mut Sheet) {
+    pub(super) fn gather(&mut self, evidence: &Evidence, tile: usize, sheet: &mut SurfaceSheet) {
         let Evidence { surface, probes, segmentation, space } = *evidence;
         self.link(surface, tile, &mut sheet.links);
         self.measure_steps(segmentation, &sheet.links);

@@ -8,7 +8,7 @@
 use super::blend::Blend;
 use super::creases;
 use super::discs::Discs;
-use super::sheet::{LocalPlane, Sheet, median};
+use super::sheet::{LocalPlane, SurfaceSheet, median};
 use crate::lattice::vector::{add, scale, sub, unit};
 
 /// The first radius in voxels: the least at which a disc holds three points for each unknown.
@@ -23,6 +23,11 @@ const LAST_RADIUS: f32 = 15.0;
 /// At a radius of one voxel, the growth that noise explains, as a multiple of the residual. It falls
 /// with the cube of the radius. With less, noise stays; with more, fillets are flattened.
 const NOISE_GROWTH: f32 = 200.0;
+/// The growth from the first radius to the second, as a multiple of the residual, for noise whose
+/// grains are about two voxels wide. With less, all noisy scans are smoothed more.
+const USUAL_GROWTH: f32 = 1.9;
+/// With less, coarse noise stays; with more, a rough surface passes for a noisy one.
+const MOST_GRAININESS: f32 = 6.0;
 /// The noise at a point is its residual, kept between the sheet's median and this many times that.
 /// With less, the rougher parts of a scan stay rough; with more, narrow fillets pass for noise.
 const NOISE_SPREAD: f32 = 2.0;
@@ -53,7 +58,7 @@ pub(super) struct ScaleSelector {
 
 impl ScaleSelector {
     /// Replaces the first guess of each wanted point by its estimate, and cuts the links at creases.
-    pub(super) fn estimate(&mut self, sheet: &mut Sheet) {
+    pub(super) fn estimate(&mut self, sheet: &mut SurfaceSheet) {
         let mut radius = if sheet.is_binary { FIRST_BINARY_RADIUS } else { FIRST_RADIUS };
         self.widening.clear();
         self.widening.extend(sheet.points.iter().map(|point| point.is_wanted));
@@ -69,12 +74,14 @@ impl ScaleSelector {
             creases::cut_links(sheet, &self.shares);
         }
         let floor = if sheet.is_binary { STEP_RESIDUAL } else { CROSSING_RESIDUAL };
+        let mut graininess = None;
         while radius * WIDENING <= LAST_RADIUS && self.widening.contains(&true) {
             radius *= WIDENING;
             self.fit(sheet, radius);
-            let explained = NOISE_GROWTH / (radius * radius * radius);
             self.blend.average_residuals(sheet, &self.discs);
-            let median = self.median_residual();
+            let median = self.median_of(|[old, _]| old);
+            let graininess = *graininess.get_or_insert_with(|| self.graininess(sheet, median));
+            let explained = graininess * NOISE_GROWTH / (radius * radius * radius);
             self.judge(|old| {
                 let noise = old.min(NOISE_SPREAD * median).max(median);
                 explained * (noise * noise / (noise + FAINT_RESIDUAL) + floor)
@@ -87,18 +94,29 @@ impl ScaleSelector {
         }
     }
 
-    fn fit(&mut self, sheet: &Sheet, radius: f32) {
+    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32) {
         self.discs.cover(sheet, &self.widening, radius, |point| point.estimate.normal, COS_FOLD);
         self.blend.fit(sheet, &self.discs, radius, |_, _| true);
     }
 
-    /// The median of the present residuals round the points that are still widening.
-    fn median_residual(&mut self) -> f32 {
+    /// How many times the usual growth the sheet's noise brings. Coarse grains hide from the first
+    /// fits, which follow them, and show as a steep growth nearly everywhere at the second radius.
+    fn graininess(&mut self, sheet: &SurfaceSheet, residual: f32) -> f32 {
+        if sheet.is_binary {
+            return 1.0;
+        }
+        let growth = self.median_of(|[old, new]| new - old);
+        let steepness = growth / (USUAL_GROWTH * (residual + FAINT_RESIDUAL));
+        (steepness * steepness * steepness).clamp(1.0, MOST_GRAININESS)
+    }
+
+    /// The median of a function of the residuals round the points that are still widening.
+    fn median_of(&mut self, value: impl Fn([f32; 2]) -> f32) -> f32 {
         let residuals = self.blend.mean_residuals().zip(&self.widening);
         let sample = &mut self.shares;
         sample.clear();
         sample.extend(
-            residuals.filter_map(|(found, &widening)| Some(found.filter(|_| widening)?[0])),
+            residuals.filter_map(|(found, &widening)| found.filter(|_| widening).map(&value)),
         );
         median(sample)
     }
@@ -114,7 +132,7 @@ impl ScaleSelector {
         }));
     }
 
-    fn accept(&self, sheet: &mut Sheet) {
+    fn accept(&self, sheet: &mut SurfaceSheet) {
         let moves = self.blend.candidates.iter().zip(&self.shares);
         for (point, (candidate, &share)) in sheet.points.iter_mut().zip(moves) {
             let Some(new) = candidate.filter(|_| share > 0.0) else { continue };

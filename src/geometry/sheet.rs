@@ -29,7 +29,7 @@ pub(super) struct LocalPlane {
     pub normal: Vector,
     /// How far along the normal the plane lies from the crossing.
     pub offset: f32,
-    /// How badly the crossing disagrees with the plane; see [`Sheet::residual`].
+    /// How badly the crossing disagrees with the plane; see [`SurfaceSheet::residual`].
     pub residual: f32,
     /// The misfit of the quadrics over their squared radius: a scale for the normal's squared error.
     pub doubt: f32,
@@ -44,7 +44,7 @@ impl SheetPoint {
 
 /// Surfels with their adjacency.
 #[derive(Default)]
-pub(super) struct Sheet {
+pub(super) struct SurfaceSheet {
     pub points: Vec<SheetPoint>,
     /// The four neighbours of each point. It is its own where the sheet ends, and at a crease.
     pub links: Vec<[u32; 4]>,
@@ -54,7 +54,7 @@ pub(super) struct Sheet {
     pub is_binary: bool,
 }
 
-impl Sheet {
+impl SurfaceSheet {
     /// How far along `normal` the true surface may be from the crossing, but for noise. It is
     /// negative if the normal points into the material.
     #[inline(always)]

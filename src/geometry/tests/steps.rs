@@ -2,14 +2,14 @@
 
 use super::super::discs::Discs;
 use super::super::quadric::LocalQuadric;
-use super::super::sheet::{LocalPlane, Sheet, SheetPoint, Vector, tangents};
+use super::super::sheet::{LocalPlane, SheetPoint, SurfaceSheet, Vector, tangents};
 use crate::lattice::vector::{add, dot, length, scale, sub, unit};
 use std::collections::BTreeSet;
 
 const SIDE: u32 = 15;
 
 /// A square grid, bent by `place`, which gives a point and its normal.
-fn grid(mut place: impl FnMut(f32, f32) -> (Vector, Vector)) -> Sheet {
+fn grid(mut place: impl FnMut(f32, f32) -> (Vector, Vector)) -> SurfaceSheet {
     let point = |at: u32| {
         let (crossing, normal) = place((at % SIDE) as f32 - 7.0, (at / SIDE) as f32 - 7.0);
         let estimate = LocalPlane { normal, ..LocalPlane::default() };
@@ -29,10 +29,10 @@ fn grid(mut place: impl FnMut(f32, f32) -> (Vector, Vector)) -> Sheet {
         [step(x > 0, -1), step(x + 1 < SIDE, 1), step(y > 0, -row), step(y + 1 < SIDE, row)]
     };
     let all = 0..SIDE * SIDE;
-    Sheet {
+    SurfaceSheet {
         points: all.clone().map(point).collect(),
         links: all.map(links).collect(),
-        ..Sheet::default()
+        ..SurfaceSheet::default()
     }
 }
 
