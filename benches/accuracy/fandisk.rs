@@ -1,6 +1,6 @@
 //! Fandisk's volumes against the nearest triangle of the mesh that they were made from.
 
-use crate::vector::{Vector, along, between, cross, degrees, dot, unit};
+use crate::vector::{Vector, between, cross, degrees, dot, unit};
 use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use std::error::Error;
 use std::num::NonZero;
@@ -31,18 +31,6 @@ fn squared_distance(point: Vector, triangle: Triangle) -> f64 {
     edges.map(to_edge).into_iter().fold(f64::INFINITY, f64::min)
 }
 
-/// The normals of two of the nearest triangles: any one, and the one that `point` is highest above.
-/// They differ beyond a convex edge, where both of its triangles are equally near.
-fn nearest_normals(point: Vector, triangles: &[Triangle]) -> [Vector; 2] {
-    let distance = |triangle: &Triangle| squared_distance(point, *triangle);
-    let height = |triangle: &Triangle| dot(between(triangle[0], point), normal(*triangle)).abs();
-    let any = triangles.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let least = any.map_or(0.0, distance);
-    let tied = triangles.iter().filter(|triangle| distance(triangle) <= least + 1e-9);
-    let highest = tied.max_by(|a, b| height(a).total_cmp(&height(b)));
-    [any, highest].map(|triangle| triangle.map_or([0.0; 3], |&triangle| normal(triangle)))
-}
-
 fn box_centre(points: impl Iterator<Item = Vector> + Clone) -> Vector {
     let end = |k: usize, pick: fn(f64, f64) -> f64| {
         points.clone().map(|point| point[k]).reduce(pick).unwrap_or(0.0)
@@ -63,7 +51,7 @@ fn read_mesh(path: &Path) -> Result<Vec<Triangle>, Box<dyn Error>> {
 pub fn report(folder: &Path) -> Result<(), Box<dyn Error>> {
     let mesh = read_mesh(&folder.join("fandisk.stl"))?;
     let from = box_centre(mesh.iter().flatten().copied());
-    println!("\n| volume | normal | with ties decided | probed normal |\n|---|---|---|---|");
+    println!("\n| volume | normal | probed normal |\n|---|---|---|");
     for size in [128, 256, 512] {
         let path = folder.join(format!("fandisk-{size}.vol"));
         if !path.exists() {
@@ -81,21 +69,19 @@ pub fn report(folder: &Path) -> Result<(), Box<dyn Error>> {
             .collect();
         let tree = ImmutableKdTree::<f64, 3>::new_from_slice(&centres)
             .map_err(|cause| cause.to_string())?;
-        let mut sums = [0.0; 3];
+        let (mut best, mut probed) = (0.0, 0.0);
         for surfel in analysis.surfels() {
             let point = surfel.centre.map(f64::from);
             let near = tree.query(&point).nearest_n::<SquaredEuclidean<f64>>(CANDIDATES).execute();
-            let near = Vec::from_iter(near.iter().map(|found| triangles[found.item as usize]));
-            let [any, highest] = nearest_normals(point, &near);
-            let (best, probed) = (surfel.normal.map(f64::from), surfel.probed.map(f64::from));
-            sums = along(
-                sums,
-                [degrees(best, any), degrees(best, highest), degrees(probed, any)],
-                1.0,
-            );
+            let near = near.iter().map(|found| triangles[found.item as usize]);
+            let distances = near.map(|triangle| (squared_distance(point, triangle), triangle));
+            let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
+            let truth = nearest.map_or([0.0; 3], |(_, triangle)| normal(triangle));
+            best += degrees(surfel.normal.map(f64::from), truth);
+            probed += degrees(surfel.probed.map(f64::from), truth);
         }
-        let [any, highest, probed] = sums.map(|sum| sum / analysis.summary().surfels as f64);
-        println!("| Fandisk {size} | {any:.2}° | {highest:.2}° | {probed:.1}° |");
+        let [best, probed] = [best, probed].map(|sum| sum / analysis.summary().surfels as f64);
+        println!("| Fandisk {size} | {best:.2}° | {probed:.1}° |");
     }
     Ok(())
 }
