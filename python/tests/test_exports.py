@@ -58,6 +58,39 @@ def test_meshes_are_watertight_in_every_format(saved, foam, read_vtk):
     np.testing.assert_array_equal(vtk["cap"], result.mesh.caps)
 
 
+def test_vtk_reads_closed_polygon_meshes_with_their_volume(tmp_path):
+    from vtkmodules.vtkFiltersCore import vtkFeatureEdges, vtkMassProperties, vtkTriangleFilter
+    from vtkmodules.vtkIOGeometry import vtkOBJReader
+    from vtkmodules.vtkIOPLY import vtkPLYReader
+    from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+    # A washer, whose two flat faces have a hole.
+    z, y, x = np.indices((14, 64, 64))
+    washer = (abs(z - 6.5) < 4) & (abs(np.hypot(x - 31.2, y - 31.7) - 20) < 9)
+    result = voxplane.analyze(washer, mesh_faces="polygons")
+    result.save(tmp_path, outputs=["mesh"], mesh_formats=["ply", "obj", "vtp"])
+    readers = {"ply": vtkPLYReader(), "obj": vtkOBJReader(), "vtp": vtkXMLPolyDataReader()}
+    for ending, reader in readers.items():
+        reader.SetFileName(str(tmp_path / f"mesh.{ending}"))
+        edges, triangles, mass = vtkFeatureEdges(), vtkTriangleFilter(), vtkMassProperties()
+        edges.FeatureEdgesOff()
+        for source, sink in (reader, edges), (reader, triangles), (triangles, mass):
+            sink.SetInputConnection(source.GetOutputPort())
+            sink.Update()
+        assert reader.GetOutput().GetMaxCellSize() > 20
+        assert edges.GetOutput().GetNumberOfCells() == 0
+        assert mass.GetVolume() == pytest.approx(washer.sum(), rel=0.01)
+
+
+def test_the_vtp_mesh_of_a_ball_has_its_physical_curvature(read_vtk, tmp_path):
+    ball = np.linalg.norm(np.indices((40, 40, 40)) - 19.3, axis=0) < 16
+    result = voxplane.analyze(ball, spacing=(0.25, 0.25, 0.25))
+    result.save(tmp_path, outputs=["mesh"], mesh_formats=["vtp"])
+    vtk = read_vtk(tmp_path / "mesh.vtp")
+    assert (vtk["k1"] >= vtk["k2"]).all()
+    assert np.median([vtk["k1"], vtk["k2"]], axis=1) == pytest.approx(1 / 4, rel=0.1)
+
+
 def test_polygons_are_distinct_triangles_and_quadrilaterals(saved):
     ply = plyfile.PlyData.read(saved[1] / "polygons.ply")
     points = ply["vertex"].data.tolist()

@@ -3,6 +3,7 @@
 mod analyze;
 mod fit;
 mod input;
+mod meshes;
 mod output;
 mod results;
 mod scans;

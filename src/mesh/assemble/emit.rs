@@ -1,6 +1,6 @@
 //! Moves the faces that no later seam can change from a mesh to the output.
 //!
-//! A vertex is emitted with its first face, after it has restored its volume, and is locked from
+//! A vertex is emitted with its first face, after it has settled, and is locked from
 //! then on. Later chunks that use it import it by its address.
 
 use super::label::labelled;
@@ -10,7 +10,7 @@ use crate::mesh::half_edge::{
     FaceId, HalfEdge, HalfEdgeId, HalfEdgeMesh, Star, VertexAddress, VertexId, edge_key,
 };
 use crate::mesh::output::MeshChunk;
-use crate::mesh::simplify::restore_volume;
+use crate::mesh::simplify::settle;
 
 /// A chunk whose triangles number its own points first, and then its `imports`.
 pub(super) struct EmittedChunk {
@@ -40,7 +40,7 @@ pub(super) fn emit_finished(
     let (imported, own): (Vec<_>, Vec<_>) =
         vertices_of(&mesh, &faces.finished).partition(|&id| mesh.vertices[id].is_emitted());
     let mut star = Star::new();
-    own.iter().for_each(|&id| restore_volume(context, &mut mesh, &mut star, id));
+    own.iter().for_each(|&id| settle(context, &mut mesh, &mut star, id));
     for (index, &id) in (0..).zip(&own) {
         mesh.vertices[id].address = VertexAddress { chunk, index };
     }

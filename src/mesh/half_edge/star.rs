@@ -2,7 +2,7 @@
 
 use super::elements::{HalfEdgeId, VertexId};
 use super::topology::HalfEdgeMesh;
-use crate::lattice::vector::{add, cross, sub};
+use crate::lattice::vector::{add, cross, length, sub};
 use crate::mesh::context::SupportId;
 
 /// Vertices with this many edges are left alone, which bounds the work of each step. With fewer,
@@ -102,6 +102,20 @@ impl Star {
     #[inline]
     pub(crate) fn fan_without(&self, along: usize) -> &[Spoke] {
         &self.spokes[along + 1..along + self.valence]
+    }
+
+    /// How far the centre may move before a face's error passes `tolerance`.
+    pub(crate) fn room(&self, mesh: &HalfEdgeMesh, tolerance: f32) -> f32 {
+        let errors = self.spokes().iter().map(|spoke| mesh.face_of(spoke.edge).error);
+        (tolerance - errors.fold(0.0, f32::max)).max(0.0)
+    }
+
+    /// Adds the move to its faces' errors. The star is out of date afterwards.
+    pub(crate) fn move_centre(&self, mesh: &mut HalfEdgeMesh, offset: [f32; 3]) {
+        let centre = &mut mesh.vertices[self.centre];
+        centre.position = add(centre.position, offset);
+        let distance = length(offset);
+        self.spokes().iter().for_each(|spoke| mesh.faces[spoke.edge.face()].error += distance);
     }
 
     /// The sum of its faces' normals, each as long as twice the area.

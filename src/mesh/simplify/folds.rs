@@ -29,9 +29,9 @@ pub(super) fn folds_on_spokes(star: &Star) -> usize {
     inner_folds(CENTRE, star.closed_fan()) + inner_folds(CENTRE, &round_first)
 }
 
-/// Those between the star and the faces round it.
-pub(super) fn folds_on_rim(mesh: &HalfEdgeMesh, star: &Star) -> usize {
-    outer_folds(mesh, CENTRE, star.closed_fan())
+/// Those between the star and the faces round it, with its centre moved by `offset`.
+pub(super) fn folds_on_rim(mesh: &HalfEdgeMesh, star: &Star, offset: [f32; 3]) -> usize {
+    outer_folds(mesh, offset, star.closed_fan())
 }
 
 /// Those on all edges of the fan that a collapse along spoke `along` leaves.

@@ -19,7 +19,8 @@
 //! - A free face's error, which adds up the [`deviation`] of each step, stays within the reach.
 //! - The [`quality`] of the faces is good, or no worse than it was.
 //!
-//! Both note the [`volume`] that they cut off, which a vertex restores when it is emitted.
+//! Both note the [`volume`] that they cut off, which a vertex restores when it is emitted. Before
+//! that it slides, if it can so [`untangle`] its faces.
 
 mod collapse;
 mod deviation;
@@ -27,15 +28,15 @@ mod flip;
 mod folds;
 mod link_condition;
 mod quality;
+mod untangle;
 mod validator;
 mod volume;
 
 pub(super) use quality::NEGLIGIBLE_AREA;
-pub(super) use volume::restore_volume;
 
 use super::context::MeshingContext;
 use super::float::narrow;
-use super::half_edge::{FaceId, HalfEdgeId, HalfEdgeMesh, Star, VertexId};
+use super::half_edge::{FaceId, HalfEdgeId, HalfEdgeMesh, Spoke, Star, VertexId};
 use crate::index::{TiSlice, TiVec};
 use crate::lattice::vector::dot;
 use collapse::try_remove_vertex;
@@ -67,6 +68,21 @@ pub(super) fn simplify(context: &MeshingContext, mesh: &mut HalfEdgeMesh) {
         }
     }
     faces.into_iter().for_each(|face| unfold(context, mesh, &mut star, face));
+}
+
+/// Gives a vertex that is not locked its last position, just before it is emitted.
+pub(super) fn settle(
+    context: &MeshingContext,
+    mesh: &mut HalfEdgeMesh,
+    star: &mut Star,
+    centre: VertexId,
+) {
+    let is_free =
+        |star: &Star| star.outline_spokes == 0 && star.spokes().iter().all(Spoke::has_free_face);
+    if !mesh.vertices[centre].rough && star.gather(mesh, centre) && is_free(star) {
+        untangle::untangle(context, mesh, star, centre);
+        volume::restore_volume(context, mesh, star);
+    }
 }
 
 /// Removes what it can of `candidates`, and says of each vertex whether its faces are new.

@@ -181,8 +181,9 @@ impl<'a> CollapseValidator<'a> {
         if !is_gentle && on_spokes == 0 && self.quality_before().unfit <= after.unfit {
             return false;
         }
-        let (new, old) =
-            (folds_after_collapse(mesh, star, along), || on_spokes + folds_on_rim(mesh, star));
+        let (new, old) = (folds_after_collapse(mesh, star, along), || {
+            on_spokes + folds_on_rim(mesh, star, [0.0; 3])
+        });
         new == 0 || if is_gentle { new <= old() } else { new < old() }
     }
 

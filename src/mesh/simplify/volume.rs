@@ -6,13 +6,17 @@
 //! area. On a smooth surface the normals say what that volume is, which keeps it smooth; beside a
 //! sharp edge they cannot, and the deficit does. Vertices on planes never move.
 
-use crate::lattice::vector::{add, cross, dot, scale, sub, unit};
+use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::mesh::context::MeshingContext;
 use crate::mesh::half_edge::{HalfEdgeMesh, MeshVertex, Star, VertexId};
 
-/// The farthest that a vertex moves, in voxels; chords sag by up to 0.2. More lets a small star with
+/// The farthest that a vertex moves, in voxels; chords sag by up to about 0.12. More lets a small star with
 /// a large deficit grow a spike; less leaves coarse curves too thin.
 const MOST_RISE: f32 = 0.3;
+
+/// The most that a rise may add to the slope of a face. More turns small faces through their
+/// neighbours; less leaves thin struts too thin.
+const MOST_TILT: f32 = 0.4;
 
 /// Shares a `loss` of volume among those of the weighted `vertices` that can move.
 #[inline]
@@ -40,39 +44,29 @@ pub(super) fn share_collapse_deficit(mesh: &mut HalfEdgeMesh, star: &Star, along
     share_deficit(mesh, mesh.vertices[star.centre].volume_deficit - gain, neighbours);
 }
 
-/// Moves a vertex that is not locked outwards, or inwards in a hollow, within the tolerance.
-pub(crate) fn restore_volume(
-    context: &MeshingContext,
-    mesh: &mut HalfEdgeMesh,
-    star: &mut Star,
-    centre: VertexId,
-) {
-    let vertex = &mesh.vertices[centre];
-    if vertex.pinned || vertex.rough || !star.gather(mesh, centre) || star.outline_spokes > 0 {
-        return;
-    }
-    let Some(up) = unit(star.area_vector()) else { return };
-    let (mut sags, mut areas, mut error, mut is_sharp) = (0.0, 0.0, 0f32, vertex.is_sharp());
+/// Moves the centre of `star`, whose faces are free, outwards or in a hollow inwards.
+pub(super) fn restore_volume(context: &MeshingContext, mesh: &mut HalfEdgeMesh, star: &Star) {
+    let vertex = &mesh.vertices[star.centre];
+    let Some(up) = unit(star.area_vector()).filter(|_| !vertex.pinned) else { return };
+    let (mut sags, mut areas, mut is_sharp) = (0.0, 0.0, vertex.is_sharp());
+    let mut room = star.room(mesh, context.tolerance).min(MOST_RISE);
     for pair in star.closed_fan().windows(2) {
         let area = dot(cross(pair[0].offset, pair[1].offset), up);
-        if area <= 0.0 || !pair[0].has_free_face() {
+        if area <= 0.0 {
             return;
         }
         // The mean of a quadratic over a triangle is its mean over the middles of the sides.
         let (a, b) = (&mesh.vertices[pair[0].end], &mesh.vertices[pair[1].end]);
         sags += area * (sagitta(vertex, a) + sagitta(a, b) + sagitta(b, vertex)) / 3.0;
         areas += area;
-        error = error.max(mesh.face_of(pair[0].edge).error);
+        room = room.min(MOST_TILT * area / length(sub(pair[1].offset, pair[0].offset)));
         is_sharp |= a.is_sharp();
     }
-    let room = (context.tolerance - error).clamp(0.0, MOST_RISE);
     // The areas are doubled, so a rise of 1 adds a sixth of them to the volume.
     let wanted = if is_sharp { 6.0 * vertex.volume_deficit } else { sags } / areas;
-    let rise = wanted.clamp(-room, room);
-    let position = add(vertex.position, scale(up, rise));
-    if context.confines.admits(position) {
-        mesh.vertices[centre].position = position;
-        star.spokes().iter().for_each(|spoke| mesh.faces[spoke.edge.face()].error += rise.abs());
+    let rise = scale(up, wanted.clamp(-room, room));
+    if context.confines.admits(add(vertex.position, rise)) {
+        star.move_centre(mesh, rise);
     }
 }
 
