@@ -3,7 +3,7 @@
 use super::belief::{is_believed_alone, miss};
 use crate::geometry::Scene;
 use crate::index::{TiSlice, TiVec};
-use crate::lattice::vector::dot;
+use crate::lattice::vector::{dot, sub};
 use crate::segment::{OrientedPlane, Region, RegionId, Segmentation};
 use crate::surface::{Surfel, SurfelId};
 
@@ -25,7 +25,11 @@ const FAR_SIDE_COSINE: f64 = -0.8;
 
 /// How far the sub-voxel surface may bend away from its plane, in voxels, and still be meshed on it.
 /// More flattens the feet of fillets; less frays the outlines of flat faces.
-const MOST_LIFT: f64 = 0.08;
+const MOST_LIFT: f64 = 0.1;
+
+/// A tighter bend, in voxels, is a sharp edge that the fits have rounded. Less cuts notches into such
+/// edges; more flattens the feet of small fillets.
+const LEAST_RADIUS: f64 = 4.0;
 
 /// The plane of each flat region that is not tiny.
 pub(crate) fn trusted_planes(
@@ -59,7 +63,7 @@ impl PlaneRules<'_> {
     pub(super) fn kept_label(&self, id: SurfelId) -> RegionId {
         let stays = |plane| {
             misfit(plane, self.scene.surface.faces()[id]) <= self.limit
-                && !self.bends_away(plane, id)
+                && !bends_away(self.scene, plane, id)
                 && !self.is_on_rim(plane, id)
         };
         let label = self.label(id);
@@ -75,15 +79,9 @@ impl PlaneRules<'_> {
         };
         let misfit = misfit(plane, self.scene.surface.faces()[id]);
         let is_near = misfit <= self.limit.min(ROUGHNESS)
-            && (self.label(id) == RegionId::NONE || !self.bends_away(plane, id))
+            && (self.label(id) == RegionId::NONE || !bends_away(self.scene, plane, id))
             && !self.is_on_rim(plane, id);
         is_near.then_some(misfit)
-    }
-
-    #[inline]
-    fn bends_away(&self, plane: &OrientedPlane, id: SurfelId) -> bool {
-        self.scene.curvatures(id) != [0.0; 2]
-            && plane.height(self.scene.position(id)).abs() > MOST_LIFT
     }
 
     /// The rim of a thin wall fits the slabs of both its sides. Pressed onto either, it would be cut off.
@@ -96,6 +94,18 @@ impl PlaneRules<'_> {
         miss(plane, self.scene.surface.faces()[id]) > MISS_MARGIN
             && self.scene.surface.neighbours()[id].iter().any(is_far_side)
     }
+}
+
+/// Whether the sub-voxel surface has left `plane` at a surfel, in a gentle curve. A circle that has
+/// turned by θ from its tangent is `radius · θ² / 2` from it.
+#[inline]
+pub(super) fn bends_away(scene: Scene, plane: &OrientedPlane, id: SurfelId) -> bool {
+    if scene.curvatures(id) == [0.0; 2] {
+        return false;
+    }
+    let (lift, turn) =
+        (plane.height(scene.position(id)).abs(), sub(scene.normal(id), plane.normal));
+    lift > MOST_LIFT && 2.0 * lift >= LEAST_RADIUS * dot(turn, turn)
 }
 
 /// How far the corners of `surfel` are from `plane`; without limit if it looks the other way.

@@ -6,7 +6,7 @@
 
 use super::assignment::RegionAssignment;
 use super::belief::believed_regions;
-use super::plane_rules::trusted_planes;
+use super::plane_rules::{bends_away, trusted_planes};
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::index::{TiVec, index_type};
@@ -154,13 +154,13 @@ impl<'a> Supports<'a> {
         sum.map(|total| total / f32::from(count.max(1)))
     }
 
-    /// Whether a surfel without a plane stands for itself: no region vouches for its estimate, or that
-    /// is only the plane which it left.
+    /// Whether a surfel without a plane stands for itself: no region vouches for its estimate, or it
+    /// left its plane although the estimate did not.
     #[inline]
     fn is_bare(&self, surfel: SurfelId, support: SupportId) -> bool {
         let own = SupportId(self.scene.segmentation.labels[surfel].0);
         self.backing(surfel, support).is_none()
-            || self.plane(own).is_some() && self.scene.curvatures(surfel) == [0.0; 2]
+            || self.plane(own).is_some_and(|plane| !bends_away(self.scene, plane, surfel))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Meshes of what the segmentation really finds.
 
-use super::checks::{assert_sound, assert_within, creases, volume};
-use crate::lattice::vector::{length, sub};
+use super::checks::{assert_sound, assert_within, corners, creases, volume};
+use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::mesh::Mesh;
 use crate::phantom::{Phantom, Shape};
 use crate::pipeline::{Options, Volume, analyze};
@@ -34,6 +34,9 @@ fn generated_shapes_keep_their_volume_with_few_triangles() {
         checked_mesh(&bits, Border::Closed, 1);
         let mesh = checked_mesh(&bits, Border::Open, 3);
         assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.03);
+        if !matches!(shape, Shape::Foam { .. }) {
+            assert_eq!((creases(&mesh, 160.0), mesh.intersecting_triangles()), (0, 0), "{shape:?}");
+        }
         let faces = Surface::extract(Domain::new(&bits, Border::Closed)).unwrap().len();
         assert!(
             mesh.triangle_count() < 2 * faces / 5,
@@ -58,11 +61,33 @@ fn a_ball_is_smooth_and_keeps_its_volume() {
 }
 
 #[test]
+fn a_rounded_box_is_followed_from_its_faces_into_its_fillets() {
+    let u = super::direction(3, 0);
+    let v = unit(cross(u, super::direction(3, 1))).unwrap();
+    let height = |point: [f64; 3]| {
+        let beyond = [u, v, cross(u, v)].map(|axis| dot(axis, sub(point, [31.3; 3])).abs() - 12.0);
+        length(beyond.map(|c| c.max(0.0))) - 6.0
+    };
+    let bits = BitVolume::from_fn([64; 3], |voxel| height(voxel.map(|c| c as f64)) <= 0.0).unwrap();
+    let mesh = checked_mesh(&bits, Border::Open, 3);
+    let (mut squares, mut areas) = (0.0, 0.0);
+    for [a, b, c] in corners(&mesh) {
+        let area = length(cross(sub(b, a), sub(c, a)));
+        squares += area * height(scale(add(add(a, b), c), 1.0 / 3.0)).powi(2);
+        areas += area;
+    }
+    // Marching cubes is about 0.17 voxel off on a binary image.
+    assert!((squares / areas).sqrt() < 0.08, "{}", (squares / areas).sqrt());
+    assert_eq!((creases(&mesh, 60.0), mesh.intersecting_triangles()), (0, 0));
+}
+
+#[test]
 fn noise_keeps_within_the_tolerance() {
     for (seed, share) in (0..).zip([0.1, 0.3, 0.5, 0.7, 0.9]) {
         let bits = BitVolume::from_fn([14; 3], |voxel| super::chance(seed, voxel) < share).unwrap();
         let mesh = checked_mesh(&bits, Border::Open, 1 + seed as u8 % 3);
         assert!((volume(&mesh) / bits.count_inside() as f64 - 1.0).abs() < 0.1, "{share}");
+        assert!(mesh.intersecting_triangles() <= mesh.triangle_count() / 50, "{share}");
     }
 }
 

@@ -39,6 +39,7 @@ pub(super) fn write(list: &FaceList, regions: &[RegionRow], out: &mut dyn Write)
         columns.array("opposite", -1, |row| [row.opposite.map_or(-1, |region| region as i32)]),
         columns.array("thickness", f32::NAN, |row| [row.thickness.unwrap_or(f64::NAN) as f32]),
         columns.array("touches_border", 0, |row| [u8::from(row.touches_border)]),
+        columns.array("roughness", f32::NAN, |row| [row.roughness as f32]),
         Array::new("k1", faces, list.faces().map(|face| [face.curvatures()[0]])),
         Array::new("k2", faces, list.faces().map(|face| [face.curvatures()[1]])),
     ];
