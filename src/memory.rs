@@ -50,6 +50,19 @@ pub(crate) fn release_large_blocks() {
     }
 }
 
+/// Windows can lend what is free of its memory and page file. macOS compresses and swaps on demand,
+/// so there only what exceeds the whole memory is refused.
+#[cfg(not(target_os = "linux"))]
+fn available() -> Option<u64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    let free = system.available_memory() + system.free_swap();
+    let left = if cfg!(target_os = "macos") { free.max(system.total_memory()) } else { free };
+    // Systems that the crate does not know give 0.
+    (system.total_memory() > 0).then_some(left)
+}
+
+#[cfg(target_os = "linux")]
 fn available() -> Option<u64> {
     let system = kibibytes("/proc/meminfo", "MemAvailable:")
         .map(|free| free + kibibytes("/proc/meminfo", "SwapFree:").unwrap_or(0));
@@ -66,6 +79,7 @@ fn available() -> Option<u64> {
 
 /// What is left under the limits of a container or a batch system, after all that share them.
 /// `groups` lists this process's control groups, of version 1 or 2, and `own` is what it holds.
+#[cfg(any(target_os = "linux", test))]
 fn left_in_groups(root: &Path, groups: &str, own: u64) -> Option<u64> {
     let left = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;

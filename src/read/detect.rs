@@ -2,7 +2,8 @@
 
 use super::bytes::DataFile;
 use super::format::{FileStart, Open};
-use super::formats::{FILE_FORMATS, raw, slices, zarr};
+use super::formats::{FILE_FORMATS, dicom, hdf5, raw, reconstruction, slices, vtk, zarr};
+use super::{folder, foreign};
 use crate::error::{Error, Result};
 use crate::scan::{Input, ReadOptions};
 use std::path::Path;
@@ -12,8 +13,8 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
         return Err(Error::file(path, "is an address, and only local files are read"));
     } else if zarr::is_store(path) {
         zarr::open(path, options)?
-    } else if path.is_dir() || slices::is_pattern(path) {
-        slices::open_folder(path, options)?
+    } else if path.is_dir() || folder::is_pattern(path) {
+        open_folder(path, options)?
     } else {
         let file = DataFile::open(path)?;
         reader(&file, options)?(&file, options)?
@@ -34,6 +35,26 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Input<'static>>
     if options.level > 0 && *format != zarr::OME_ZARR {
         return Err(Error::file(path, "has only one resolution: leave out --level"));
     }
+    if options.dataset.is_some() && ![dicom::NAME, hdf5::NAME, vtk::NAME].contains(format) {
+        return Err(Error::file(
+            path,
+            format!("is {format}, with no named volumes: leave out --dataset"),
+        ));
+    }
+    Ok(input)
+}
+
+/// A scanner leaves its projections beside the volume, so loose pictures are the last resort.
+fn open_folder(path: &Path, options: &ReadOptions) -> Result<Input<'static>> {
+    let (entries, mut notes) = (folder::entries(path)?, Vec::new());
+    if let Some(input) = reconstruction::in_folder(path, &entries, options, &mut notes)? {
+        return Ok(input);
+    }
+    if let Some(input) = dicom::in_folder(path, &entries, options)? {
+        return Ok(input);
+    }
+    let mut input = slices::open_folder(path, &entries, options)?;
+    input.notes.append(&mut notes);
     Ok(input)
 }
 
@@ -47,23 +68,16 @@ fn reader(file: &DataFile, options: &ReadOptions) -> Result<Open> {
     let start = FileStart::read(file)?;
     match FILE_FORMATS.iter().find(|format| (format.has_signature)(&start)) {
         Some(format) => Ok(format.open),
-        None => by_name(file, &start.bytes),
+        None => by_name(&start),
     }
 }
 
 /// For files whose content does not give them away.
-fn by_name(file: &DataFile, start: &[u8]) -> Result<Open> {
-    let foreign = match start {
-        [0x89, b'H', b'D', b'F', ..] => Some("HDF5"),
-        [b'P', b'K', 3, 4, ..] => Some("a zip archive (unpack it)"),
-        [0xff, 0xd8, 0xff, 0xe0 | 0xe1, ..] => Some("JPEG"),
-        _ if start.get(128..132) == Some(b"DICM") => Some("DICOM"),
-        _ if start.starts_with(b"version https://git-lfs") => Some("a Git LFS pointer"),
-        _ => None,
-    };
+fn by_name(start: &FileStart) -> Result<Open> {
+    let file = start.file;
     let is_headed = FILE_FORMATS.iter().any(|format| file.is_named(format.endings));
-    if let Some(format) = foreign {
-        Err(file.error(format!("is {format}, which voxplane does not read")))
+    if let Some((format, remedy)) = foreign::recognise(start) {
+        Err(file.error(format!("is {format}, which voxplane does not read: {remedy}")))
     } else if let Some(open) = FILE_FORMATS.iter().find_map(|format| (format.by_name)(file)) {
         Ok(open)
     } else if is_headed && file.is_named(&["gz", "bz2"]) {

@@ -1,13 +1,18 @@
 //! Volumes and points from files.
 //!
 //! [`detect`] picks one of the [`formats`], each of which declares a [`format::Format`]. They are
-//! built from the plumbing in [`bytes`], [`header`], [`flat`] and [`picture`], which knows none of them.
+//! built from the plumbing in [`bytes`], [`header`], [`flat`], [`folder`] and
+//! [`picture`], which knows none of them.
 
 mod bytes;
 mod detect;
 mod flat;
+mod folder;
+mod foreign;
 mod format;
 mod formats;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod header;
 mod mask;
 mod picture;

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod fit;
+mod formats;
 mod input;
 mod meshes;
 mod output;

@@ -36,6 +36,11 @@ impl DataFile {
             .any(|parts| extensions.contains(&parts.1))
     }
 
+    /// The file as if it ended at `end`.
+    pub fn until(&self, end: u64) -> Result<Self> {
+        self.require(0, end).map(|()| Self { len: end, ..self.clone() })
+    }
+
     pub fn error(&self, cause: impl Into<String>) -> Error {
         Error::file(&self.path, cause)
     }

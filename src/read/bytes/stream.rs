@@ -15,6 +15,10 @@ pub(in crate::read) enum Encoding {
     Bzip2,
     /// Amira's `HxByteRLE`.
     ByteRuns,
+    /// Scanco's pairs of a value and its count.
+    ValueRuns,
+    /// Scanco's two values, and then the lengths of their alternating runs.
+    BinaryRuns,
     /// Two hexadecimal digits a byte.
     Hex,
     /// Decimal numbers, which decode to this machine's byte order.
@@ -44,6 +48,7 @@ impl Encoding {
         match self {
             Self::Raw | Self::Hex => 1,
             Self::ByteRuns => 64,
+            Self::ValueRuns | Self::BinaryRuns => 255,
             Self::Deflate => 1032,
             Self::Bzip2 => 1 << 21,
             Self::Text(dtype) => dtype.size() as u64,
@@ -52,7 +57,8 @@ impl Encoding {
 
     /// The decoded bytes of `file` from `offset` on.
     pub fn decode(self, file: &DataFile, offset: u64) -> io::Result<Box<dyn Read + Send>> {
-        let mut input = BufReader::with_capacity(1 << 16, file.reader(offset));
+        let stored = file.reader(offset).take(file.len.saturating_sub(offset));
+        let mut input = BufReader::with_capacity(1 << 16, stored);
         Ok(match self {
             Self::Raw => Box::new(input),
             Self::Deflate if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) => {
@@ -61,6 +67,14 @@ impl Encoding {
             Self::Deflate => Box::new(Zlib::new(input)?),
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
             Self::ByteRuns => Box::new(Unpacked::new(input, push_run)),
+            Self::ValueRuns => Box::new(Unpacked::new(input, push_value_run)),
+            Self::BinaryRuns => {
+                let mut values = [0; 2];
+                input.read_exact(&mut values)?;
+                Box::new(Unpacked::new(input, move |input, out| {
+                    push_binary_run(input, &mut values, out)
+                }))
+            }
             Self::Hex => Box::new(Unpacked::new(input, push_hex)),
             Self::Text(dtype) => Box::new(Unpacked::new(input, move |input, out| {
                 let word = next_word(input)?;
@@ -113,6 +127,31 @@ fn push_run(input: &mut impl BufRead, out: &mut Vec<u8>) -> io::Result<()> {
     out.resize(if code[0] < 128 { 1 } else { count }, 0);
     input.read_exact(out)?;
     out.resize(count, out[0]);
+    Ok(())
+}
+
+fn push_value_run(input: &mut impl BufRead, out: &mut Vec<u8>) -> io::Result<()> {
+    while out.is_empty() && !input.fill_buf()?.is_empty() {
+        let mut run = [0; 2];
+        input.read_exact(&mut run)?;
+        out.resize(run[1].into(), run[0]);
+    }
+    Ok(())
+}
+
+/// A length of 255 stands for 254, and for more of the same value to come.
+fn push_binary_run(
+    input: &mut impl BufRead,
+    values: &mut [u8; 2],
+    out: &mut Vec<u8>,
+) -> io::Result<()> {
+    while out.is_empty() {
+        let Some(len) = input.bytes().next().transpose()? else { break };
+        out.resize(len.min(254).into(), values[0]);
+        if len < 255 {
+            values.reverse();
+        }
+    }
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! What a header says of voxel size and position, checked and made a frame.
 
-use super::text::look_up;
+use super::fields::look_up;
 use crate::error::{Error, Result};
 use crate::lattice::vector::{cross, dot, length, scale};
 use crate::scan::{Input, ReadOptions};

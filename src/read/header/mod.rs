@@ -3,6 +3,8 @@
 mod axes;
 mod binary;
 mod calibration;
+mod datasets;
+mod fields;
 mod text;
 
 pub(super) use axes::{Layout, Role, indices, padded};
@@ -10,4 +12,6 @@ pub(super) use binary::Binary;
 pub(super) use calibration::{
     Calibration, IDENTITY, is_print_resolution, unit_ratio, unit_symbol, widen,
 };
-pub(super) use text::{Fields, Lines, decode, look_up, preview};
+pub(super) use datasets::{Offered, choose};
+pub(super) use fields::{Fields, look_up};
+pub(super) use text::{Lines, decode, preview};

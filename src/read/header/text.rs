@@ -3,8 +3,6 @@
 use crate::error::Result;
 use crate::read::bytes::DataFile;
 use std::io::{BufRead, BufReader, Cursor, Read};
-use std::path::PathBuf;
-use std::str::FromStr;
 
 const MAX_HEADER: u64 = 16 << 20;
 
@@ -35,6 +33,8 @@ pub(in crate::read) struct Lines<'a> {
     file: &'a DataFile,
     input: Box<dyn BufRead>,
     ending: u8,
+    /// Where the header, or this part of it, starts.
+    start: u64,
     position: u64,
     transcoded: bool,
 }
@@ -55,7 +55,13 @@ impl<'a> Lines<'a> {
         let bare_return =
             first.is_some_and(|at| start[at..].iter().find(|&&b| b != b'\r') != Some(&b'\n'));
         let ending = if bare_return { b'\r' } else { b'\n' };
-        Ok(Self { file, input, ending, position: 0, transcoded: encoding.is_some() })
+        Ok(Self { file, input, ending, start: 0, position: 0, transcoded: encoding.is_some() })
+    }
+
+    /// Goes on at `offset`, after data that interrupt the header.
+    pub fn resume(&mut self, offset: u64) {
+        self.input = Box::new(BufReader::new(self.file.reader(offset).take(MAX_HEADER)));
+        (self.start, self.position) = (offset, offset);
     }
 
     /// The next line, trimmed.
@@ -63,7 +69,7 @@ impl<'a> Lines<'a> {
         let mut line = Vec::new();
         let read = self.input.read_until(self.ending, &mut line);
         self.position += read.map_err(|error| self.file.read_error(error))? as u64;
-        if self.position >= MAX_HEADER {
+        if self.position - self.start >= MAX_HEADER {
             return Err(self.file.error("is corrupt: its header does not end"));
         }
         let blank = |letter: char| letter.is_whitespace() || "\u{feff}\u{1a}".contains(letter);
@@ -88,91 +94,4 @@ impl<'a> Lines<'a> {
         }
         Ok(self.position)
     }
-}
-
-/// Named values. Case and spaces in a name do not matter, and `a|b` asks for either name.
-pub(in crate::read) struct Fields<'a> {
-    pub file: &'a DataFile,
-    entries: Vec<(String, String)>,
-}
-
-fn same_name(a: &str, b: &str) -> bool {
-    let letters = |name| str::bytes(name).filter(|&b| b != b' ').map(|b| b.to_ascii_lowercase());
-    letters(a).eq(letters(b))
-}
-
-impl<'a> Fields<'a> {
-    pub fn new(file: &'a DataFile) -> Self {
-        Self { file, entries: Vec::new() }
-    }
-
-    pub fn insert(&mut self, name: &str, value: &str) {
-        self.entries.push((name.trim().to_owned(), value.trim().to_owned()));
-    }
-
-    /// Fails if the field is there twice, with different values.
-    pub fn get(&self, names: &str) -> Result<Option<&str>> {
-        for name in names.split('|') {
-            let mut values = self.entries.iter().filter(|entry| same_name(&entry.0, name));
-            if let Some((_, first)) = values.next() {
-                if values.any(|other| other.1 != *first) {
-                    return Err(self.file.error(format!("has two different values of {name}")));
-                }
-                return Ok(Some(first));
-            }
-        }
-        Ok(None)
-    }
-
-    pub fn required<T>(&self, names: &str, value: Option<T>) -> Result<T> {
-        let name = names.split('|').next().unwrap_or(names);
-        value.ok_or_else(|| self.file.error(format!("has no {name} in its header")))
-    }
-
-    /// The field as `parse` reads it. `expected` says what it should be, if it is not.
-    pub fn parsed<T>(
-        &self,
-        names: &str,
-        expected: &str,
-        parse: impl FnOnce(&str) -> Option<T>,
-    ) -> Result<Option<T>> {
-        let Some(text) = self.get(names)? else { return Ok(None) };
-        let name = names.split('|').next().unwrap_or(names);
-        let wrong = || self.file.error(format!("has {name} {text:.80?}, which is not {expected}"));
-        parse(text).map(Some).ok_or_else(wrong)
-    }
-
-    /// `count` numbers with spaces between them.
-    pub fn numbers<T: FromStr>(&self, names: &str, count: usize) -> Result<Option<Vec<T>>> {
-        let expected =
-            if count == 1 { "a valid number".into() } else { format!("{count} valid numbers") };
-        self.parsed(names, &expected, |text| {
-            // The count is known, so a comma within a word can only be a decimal one.
-            let number = |word: &str| {
-                word.trim_end_matches(',').replace([','], ".").replace('−', "-").parse().ok()
-            };
-            let numbers: Vec<T> = text.split_whitespace().map(number).collect::<Option<_>>()?;
-            (numbers.len() == count).then_some(numbers)
-        })
-    }
-
-    pub fn number<T: FromStr>(&self, names: &str) -> Result<Option<T>> {
-        Ok(self.numbers(names, 1)?.and_then(|mut numbers| numbers.pop()))
-    }
-
-    /// The value that `table` gives the field. Its keys, too, may be `a|b`.
-    pub fn choice<T: Copy>(&self, names: &str, table: &[(&str, T)]) -> Result<Option<T>> {
-        self.parsed(names, "supported", |text| look_up(table, text))
-    }
-
-    /// The path of a file that the header names.
-    pub fn beside(&self, name: &str) -> PathBuf {
-        let path = self.file.path.with_file_name(name);
-        let portable = || self.file.path.with_file_name(name.trim_matches('"').replace('\\', "/"));
-        if path.exists() { path } else { portable() }
-    }
-}
-
-pub(in crate::read) fn look_up<T: Copy>(table: &[(&str, T)], word: &str) -> Option<T> {
-    table.iter().find(|row| row.0.split('|').any(|name| same_name(name, word))).map(|row| row.1)
 }

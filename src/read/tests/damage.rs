@@ -120,7 +120,21 @@ fn mutate(content: &mut Vec<u8>, other: &[u8], random: &mut TestRng) {
     content.splice(replaced, with);
 }
 
-/// To fuzz, set VOXPLANE_MUTATIONS to a larger count, and VOXPLANE_FAMILY to the name of one family.
+/// Writes `cases` to `folder` as `fuzz/main.rs` takes them.
+fn export(cases: &[Case], folder: &Path) {
+    std::fs::create_dir_all(folder).unwrap();
+    for (number, case) in cases.iter().enumerate() {
+        let dataset = case.options.dataset.clone().unwrap_or_default();
+        let mut seed = format!("{}\n{dataset}", case.path).into_bytes();
+        for (name, content) in &case.files {
+            seed.extend([b"\n===", name.as_bytes(), b"\n", content].concat());
+        }
+        std::fs::write(folder.join(format!("sample{number}")), seed).unwrap();
+    }
+}
+
+/// VOXPLANE_MUTATIONS sets the count, and VOXPLANE_FAMILY picks families by name. `fuzz/run` sets
+/// VOXPLANE_SEEDS to get the files that it starts from.
 #[test]
 fn mutated_files_are_read_or_refused() {
     let count: usize =
@@ -129,6 +143,9 @@ fn mutated_files_are_read_or_refused() {
     let only = std::env::var("VOXPLANE_FAMILY").unwrap_or_default();
     for (family, cases) in FAMILIES.into_iter().filter(|family| family.0.contains(&only)) {
         let cases = cases();
+        if let Some(seeds) = std::env::var_os("VOXPLANE_SEEDS") {
+            export(&cases, &Path::new(&seeds).join(family));
+        }
         let folders = Vec::from_iter(cases.iter().map(Case::write));
         let mut refused = 0;
         for round in 0..count {

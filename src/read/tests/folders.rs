@@ -36,7 +36,7 @@ fn faults_name_the_slice() {
     usual().and("scan/rec_11.tif", joined).assert_refused("has 3 pages");
     Case::folder("scan")
         .and("scan/notes.txt", "")
-        .assert_refused("holds no TIFF, PNG or BMP slices");
+        .assert_refused("holds no TIFF, PNG, BMP, JPEG or DICOM slices");
 }
 
 #[test]

@@ -1,12 +1,18 @@
 mod damage;
+mod dicom;
+mod dicom_writer;
 mod folders;
 mod frames;
+mod hdf5;
 mod misreads;
 mod pictures;
 mod public_files;
 mod refusals;
 mod round_trips;
 mod samples;
+mod scanco;
+mod scanners;
+mod vtk;
 mod writers;
 
 use crate::error::Result;
@@ -55,6 +61,10 @@ impl Case {
     fn with(mut self, set: impl FnOnce(&mut ReadOptions)) -> Self {
         set(&mut self.options);
         self
+    }
+
+    fn of_dataset(self, name: &str) -> Self {
+        self.with(|options| options.dataset = Some(name.into()))
     }
 
     fn giving(mut self, convert: impl Fn(f64) -> f64) -> Self {

@@ -1,11 +1,11 @@
-use super::{Case, SHAPE, pictures, samples, values_in};
+use super::{Case, SHAPE, dicom, hdf5, pictures, samples, scanco, scanners, values_in, vtk};
 use crate::read;
 use crate::scan::{Threshold, VoxelBox};
 
 /// The valid files of some related parsers.
 pub(super) type CaseFamily = (&'static str, fn() -> Vec<Case>);
 
-pub(super) const FAMILIES: [CaseFamily; 9] = [
+pub(super) const FAMILIES: [CaseFamily; 14] = [
     ("dgtal", samples::dgtal),
     ("numpy_and_raw", samples::numpy_and_raw),
     ("nrrd", samples::nrrd),
@@ -15,6 +15,11 @@ pub(super) const FAMILIES: [CaseFamily; 9] = [
     ("tiff_stacks", pictures::tiff_stacks),
     ("folders", pictures::folders),
     ("zarr", samples::zarr),
+    ("dicom", dicom::samples),
+    ("hdf5", hdf5::samples),
+    ("scanco", scanco::samples),
+    ("scanners", scanners::samples),
+    ("vtk", vtk::samples),
 ];
 
 pub(super) fn all_cases() -> impl Iterator<Item = Case> {

@@ -1,13 +1,9 @@
 //! Which files of a folder are the slices, and in which order.
 
 use crate::error::{Error, Result};
+use crate::read::folder;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-
-/// Whether `path` picks files by a `*` in its last part.
-pub(in crate::read) fn is_pattern(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().contains(&b'*')) && !path.exists()
-}
 
 /// A picture's file name, taken apart.
 struct Name {
@@ -16,45 +12,53 @@ struct Name {
     numbers: Vec<u128>,
 }
 
-/// The slices in order, and notes on what was left out.
-pub(super) fn list(path: &Path) -> Result<(Vec<PathBuf>, Vec<String>)> {
-    let (folder, pattern) = match (path.parent(), path.file_name()) {
-        (Some(folder), Some(name)) if is_pattern(path) => {
-            (folder, name.to_string_lossy().to_lowercase())
-        }
-        _ => (path, "*".to_owned()),
-    };
-    let listed = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
+/// The endings of pictures.
+pub(in crate::read) const ENDINGS: &[&str] = &["tif", "tiff", "png", "bmp", "jpg", "jpeg"];
+
+/// Those of the `entries` of `path` that are its slices, in order, and notes on what was left out.
+/// If any picture `is_vouched` for by a scanner's log, no other is a slice.
+pub(super) fn list(
+    path: &Path,
+    entries: &[PathBuf],
+    is_vouched: impl Fn(&Path) -> bool,
+) -> Result<(Vec<PathBuf>, Vec<String>)> {
+    let any_vouched = entries.iter().any(|path| is_vouched(path));
     let (mut series, mut ignored) = (BTreeMap::<String, Vec<Name>>::new(), Vec::new());
-    for entry in listed.read_dir().map_err(|error| Error::io(listed, error))? {
-        let file_name = entry.map_err(|error| Error::io(listed, error))?.file_name();
-        let (path, text) = (folder.join(&file_name), file_name.to_string_lossy().into_owned());
-        let lower = text.to_lowercase();
-        match template(&lower) {
-            _ if !matches(&pattern, &lower) => {}
-            Some((template, numbers)) if !path.is_dir() => {
-                series.entry(template).or_default().push(Name { path, text, numbers });
+    for path in entries {
+        let text = folder::name(path);
+        match template(&text.to_lowercase()) {
+            Some((template, numbers)) if (!any_vouched || is_vouched(path)) && !path.is_dir() => {
+                series.entry(template).or_default().push(Name {
+                    path: path.clone(),
+                    text,
+                    numbers,
+                });
             }
             _ => ignored.push(text),
         }
     }
 
+    // Beside a lossless series, JPEG pictures are copies for looking at.
+    let has_lossless =
+        series.iter().any(|(template, names)| !template.ends_with("jpg") && names.len() >= 3);
     let is_preview = |template: &str| {
         ["preview", "thumb", "overview"].iter().any(|word| template.contains(word))
+            || has_lossless && template.ends_with("jpg")
     };
     let mut series: Vec<_> = series.into_iter().collect();
     series.sort_by_key(|(template, names)| {
         (!is_preview(template), names.len(), template.contains('*'))
     });
     let Some((template, mut slices)) = series.pop() else {
-        return Err(Error::file(path, "holds no TIFF, PNG or BMP slices"));
+        return Err(Error::file(path, "holds no TIFF, PNG, BMP, JPEG or DICOM slices"));
     };
     for (other, names) in series {
         // One or two strays beside a series are previews; anything more could be the scan itself.
         let rival =
             names.len() >= slices.len().min(3) && (other.contains('*') || !template.contains('*'));
         if rival && !is_preview(&other) {
-            let (count, others, example) = (slices.len(), names.len(), folder.join(&template));
+            let (count, others, example) =
+                (slices.len(), names.len(), slices[0].path.with_file_name(&template));
             return Err(Error::file(
                 path,
                 format!(
@@ -68,15 +72,15 @@ pub(super) fn list(path: &Path) -> Result<(Vec<PathBuf>, Vec<String>)> {
     }
 
     slices.sort_by(|a, b| (&a.numbers, &a.text).cmp(&(&b.numbers, &b.text)));
-    let mut notes =
-        Vec::from_iter(check_numbering(&slices).map_err(|cause| Error::file(path, cause))?);
+    let mut notes = Vec::from_iter(
+        check_numbering(&slices, any_vouched).map_err(|cause| Error::file(path, cause))?,
+    );
     if !ignored.is_empty() {
         ignored.sort();
-        let more = ignored.len().saturating_sub(12);
-        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
-        ignored.truncate(12);
-        let names = ignored.join(", ").replace(char::is_control, "?");
-        notes.push(format!("ignored what is not a slice of {template}: {names}{more}"));
+        notes.push(format!(
+            "ignored what is not a slice of {template}: {}",
+            folder::some_of(&ignored)
+        ));
     }
     Ok((slices.into_iter().map(|name| name.path).collect(), notes))
 }
@@ -86,6 +90,7 @@ fn template(name: &str) -> Option<(String, Vec<u128>)> {
     let (stem, extension) = name.rsplit_once('.').filter(|_| !name.starts_with(['.', '~']))?;
     let extension = match extension {
         "tif" | "tiff" => "tif",
+        "jpg" | "jpeg" => "jpg",
         "png" | "bmp" => extension,
         _ => return None,
     };
@@ -106,19 +111,9 @@ fn template(name: &str) -> Option<(String, Vec<u128>)> {
     Some((format!("{template}.{extension}"), numbers))
 }
 
-/// Whether `name` fits `pattern`, in which `*` stands for any text and `.tif` also for `.tiff`.
-fn matches(pattern: &str, name: &str) -> bool {
-    let [pattern, name] = [pattern, name]
-        .map(|text| if text.ends_with(".tiff") { &text[..text.len() - 1] } else { text });
-    let parts: Vec<&str> = pattern.split('*').collect();
-    let [first, middle @ .., last] = &parts[..] else { return pattern == name };
-    let rest = name.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
-    rest.and_then(|rest| middle.iter().try_fold(rest, |rest, part| Some(rest.split_once(part)?.1)))
-        .is_some()
-}
-
-/// The first number that varies must count the slices. Returns a note if it does so in steps.
-fn check_numbering(slices: &[Name]) -> std::result::Result<Option<String>, String> {
+/// The first number that varies must count the slices. Returns a note if it does so in steps,
+/// unless a log accounts for them.
+fn check_numbering(slices: &[Name], has_log: bool) -> std::result::Result<Option<String>, String> {
     let varies =
         |&field: &usize| slices.iter().any(|name| name.numbers[field] != slices[0].numbers[field]);
     let field = (0..slices[0].numbers.len()).find(varies);
@@ -130,7 +125,8 @@ fn check_numbering(slices: &[Name]) -> std::result::Result<Option<String>, Strin
             a.text, b.text
         ));
     }
-    let least = slices.windows(2).map(step).min().filter(|_| slices.len() >= 4).unwrap_or(1);
+    let least =
+        slices.windows(2).map(step).min().filter(|_| has_log || slices.len() >= 4).unwrap_or(1);
     if let Some([a, b]) = slices.windows(2).find(|pair| step(pair) != least) {
         let missing = number(a) + least;
         return Err(format!(
@@ -138,6 +134,6 @@ fn check_numbering(slices: &[Name]) -> std::result::Result<Option<String>, Strin
             a.text, b.text
         ));
     }
-    Ok((least > 1)
+    Ok((least > 1 && !has_log)
         .then(|| format!("the slices are numbered in steps of {least}: check the spacing along z")))
 }

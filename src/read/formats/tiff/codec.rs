@@ -1,7 +1,7 @@
 //! The compressions of strips and tiles.
 
 use super::fax;
-use crate::read::bytes::Zlib;
+use crate::read::bytes::{Zlib, pack_bits};
 use std::io::Read;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,17 +88,6 @@ fn lzw(mut data: &[u8], mut out: &mut [u8]) -> Option<()> {
         let step = decoder.decode_bytes(data, out);
         step.status.ok().filter(|_| step.consumed_in + step.consumed_out > 0)?;
         (data, out) = (&data[step.consumed_in..], &mut out[step.consumed_out..]);
-    }
-    Some(())
-}
-
-fn pack_bits(mut data: &[u8], mut out: &mut [u8]) -> Option<()> {
-    while !out.is_empty() {
-        match usize::from(*data.split_off_first()?) {
-            128 => {}
-            last @ ..128 => out.split_off_mut(..=last)?.copy_from_slice(data.split_off(..=last)?),
-            code => out.split_off_mut(..257 - code)?.fill(*data.split_off_first()?),
-        }
     }
     Some(())
 }
