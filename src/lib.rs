@@ -50,6 +50,8 @@ mod segment;
 
 mod geometry;
 
+mod pores;
+
 mod measure;
 
 mod mesh;
@@ -69,7 +71,10 @@ mod python;
 
 pub use cli::run_command_line;
 pub use error::{Error, Result};
-pub use measure::{Contact, Fabric, Orientations, ProfileRow, RegionRow, SampleFigures, Summary};
+pub use measure::{
+    CellContact, CellFigures, CellRow, Contact, Fabric, Orientations, ProfileRow, RegionRow,
+    SampleFigures, Summary, ThicknessFigures,
+};
 pub use mesh::{Mesh, Triangle};
 pub use phantom::{Phantom, Shape};
 pub use pipeline::{

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias, Unpack
 
@@ -30,6 +30,14 @@ class Surfels:
     """−1 where a surfel has no region."""
     status: NDArray[np.uint8]
     """How each probe ended, as an index into ``voxplane.STATUSES``."""
+    positions: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 3), np.float32))
+    """Each one's point on the true surface. Probing alone gives the centres."""
+    curvatures: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 2), np.float32))
+    """k1 ≥ k2, positive on a solid ball. Probing alone gives NaN."""
+    inliers: NDArray[np.bool_] = field(default_factory=lambda: np.empty(0, np.bool_))
+    """Whether its inside voxel is in its region's consensus set."""
+    cell_ids: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    """The cell that it looks into, or −1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +100,31 @@ class Analysis:
         """The columns of ``profiles.csv``. A slice with nothing measured has NaN."""
         table = self._engine.profiles()
         return {**table, "axis": np.array(list("xyz"))[table["axis"]]}
+
+    @cached_property
+    def cells(self) -> Table:
+        """The columns of ``cells.csv``. It has no rows without ``cells=True``."""
+        return self._engine.cells()
+
+    @cached_property
+    def cell_contacts(self) -> Table:
+        """The columns of ``cell_contacts.csv``. Without a wall, thickness is NaN."""
+        return self._engine.cell_contacts()
+
+    @cached_property
+    def cell_labels(self) -> NDArray[np.uint32] | None:
+        """Each pore voxel's cell id plus 1, and 0 elsewhere. It needs ``cells=True``."""
+        return self._engine.cell_labels()
+
+    @cached_property
+    def thickness_map(self) -> NDArray[np.float32] | None:
+        """The local thickness at each solid voxel, and 0 elsewhere. It needs ``thickness=True``."""
+        return self._engine.thickness_map(True)
+
+    @cached_property
+    def separation_map(self) -> NDArray[np.float32] | None:
+        """The same for the pores."""
+        return self._engine.thickness_map(False)
 
     @cached_property
     def mesh(self) -> Mesh:

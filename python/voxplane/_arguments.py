@@ -44,6 +44,9 @@ class Options(TypedDict, total=False):
     tolerance: Exact | None
     fields: str | Sequence[str]
     mesh_faces: Literal["triangles", "polygons"]
+    cells: bool
+    cell_merge: float | None
+    thickness: bool
     threads: int | None
 
 
@@ -99,8 +102,8 @@ _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("threshold", "label"), _level),
     **dict.fromkeys(("min_speck", "min_pore", "channel", "time", "level", "offset"), _count),
     **dict.fromkeys(("threads", "count", "work_limit"), _count),
-    "invert": bool,
-    "smooth": _real,
+    **dict.fromkeys(("invert", "cells", "thickness"), bool),
+    **dict.fromkeys(("smooth", "cell_merge"), _real),
     "spacing": _triple(_real),
     "shape": _triple(_count),
     "crop": _triple(_bounds),

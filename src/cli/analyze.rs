@@ -16,6 +16,7 @@ use clap::Args;
 use std::path::PathBuf;
 
 const SURFACE: &str = "The surface";
+const PORES: &str = "Cells and thickness";
 
 #[derive(Args)]
 struct SurfaceArguments {
@@ -34,17 +35,25 @@ struct SurfaceArguments {
     /// More to store for each surfel in the normals' file
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = by_name::<SurfelField>(), help_heading = SURFACE)]
     fields: Vec<SurfelField>,
+    /// Part the pore space into cells: cells.csv, cell_contacts.csv and cells.tif
+    #[arg(long, help_heading = PORES)]
+    cells: bool,
+    /// From 0 to 1; larger gives fewer, coarser cells [default: 0.02]
+    #[arg(long, value_name = "SHARE", allow_negative_numbers = true, help_heading = PORES)]
+    cell_merge: Option<f64>,
 }
 
 impl SurfaceArguments {
     fn options(&self) -> Options {
-        let Self { border, algorithm, width, tolerance, .. } = *self;
+        let Self { border, algorithm, width, tolerance, cells, cell_merge, .. } = *self;
         Options {
             border,
             algorithm,
             width,
             tolerance,
             fields: self.fields.clone(),
+            cells,
+            cell_merge,
             ..Options::default()
         }
     }
@@ -55,7 +64,7 @@ pub(super) struct AnalyzeArguments {
     /// The folder for the results
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Which of summary,regions,neighbours,orientations,profiles,normals,polygons,mesh,labels,report to write [default: all but labels]
+    /// Which of summary,regions,neighbours,orientations,profiles,normals,polygons,mesh,labels,report,cells,cell_contacts,cell_labels,thickness_maps to write [default: all but labels and thickness_maps]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     outputs: Vec<Output>,
     /// The formats of the mesh
@@ -68,6 +77,9 @@ pub(super) struct AnalyzeArguments {
     input: InputArguments,
     #[command(flatten)]
     surface: SurfaceArguments,
+    /// Measure the local thickness of the solid and of the pores
+    #[arg(long, help_heading = PORES)]
+    thickness: bool,
 }
 
 pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<()> {
@@ -83,10 +95,20 @@ pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<
         destination.mesh_formats = arguments.mesh_format;
     }
     let input = &arguments.input.file()?;
-    let options = Options { mesh_faces: arguments.mesh_faces, ..arguments.surface.options() };
+    let options = Options {
+        mesh_faces: arguments.mesh_faces,
+        thickness: arguments.thickness,
+        ..arguments.surface.options()
+    };
     let summary = pipeline::analyze_to_folder(input, &options, &destination, console)?;
     console.notes(&summary.warnings, &summary.notes);
     let mut lines = figures::headlines(&summary);
+    /// Below this share of pores, or of material, the hint would be noise.
+    const POROUS: f64 = 0.01;
+    let porosity = summary.sample.map_or(summary.porosity, |sample| sample.porosity);
+    if !options.cells && (POROUS..1.0 - POROUS).contains(&porosity) {
+        lines.push(("cells", "add --cells for their sizes, shapes and windows".into()));
+    }
     lines.push(("written to", arguments.output.display().to_string()));
     console.table(&lines)
 }
@@ -97,7 +119,7 @@ pub(super) struct NormalsArguments {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Probe only: no regions, and no memory for each surfel
-    #[arg(long, conflicts_with = "fields")]
+    #[arg(long, conflicts_with_all = ["fields", "cells"])]
     raw: bool,
     #[command(flatten)]
     input: InputArguments,

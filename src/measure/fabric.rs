@@ -145,7 +145,7 @@ fn bin(normal: [f64; 3]) -> usize {
 }
 
 /// The eigenvalues of a positive semidefinite matrix, largest first, and their axes (Jacobi).
-fn eigen(mut matrix: [[f64; 3]; 3]) -> ([f64; 3], [[f64; 3]; 3]) {
+pub(super) fn eigen(mut matrix: [[f64; 3]; 3]) -> ([f64; 3], [[f64; 3]; 3]) {
     const SWEEPS: usize = 12;
     let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     for (p, q) in [(0, 1), (0, 2), (1, 2)].repeat(SWEEPS) {

@@ -41,6 +41,8 @@ pub struct RegionRow {
     /// 0 on a digital plane. That of a curved region includes its bend.
     #[cfg_attr(feature = "python", serde(default))]
     pub roughness: f64,
+    /// The cell that it looks into, if cells were asked for.
+    pub cell: Option<u32>,
 }
 
 /// Two regions that share an edge: a row of `neighbours.csv`.

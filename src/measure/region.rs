@@ -104,6 +104,7 @@ impl RegionMeter {
             lower: proof.lower,
             upper: proof.upper,
             width: self.calipers.measure(&self.points, &self.to_world.steps, plane.normal),
+            cell: None,
             opposite: None,
             thickness: None,
             touches_border,

@@ -3,6 +3,7 @@
 use super::census::{Census, SliceCensus};
 use super::thickness::wall_thickness;
 use super::{AreaTally, Fabric, RegionRow};
+use super::{CellFigures, ThicknessFigures};
 use crate::geometry::Scene;
 use crate::probe::Status;
 use crate::scan::{Choice, Number, Scan};
@@ -64,6 +65,16 @@ pub struct Summary {
     pub wall_thickness: Option<f64>,
     /// The mean of `(k₁ + k₂) / 2`, weighted by area. A run in blocks has none.
     pub mean_curvature: Option<f64>,
+    /// The Euler number of the inside voxels, 26-connected. A run in blocks has none.
+    pub euler: Option<i64>,
+    /// Connections in a unit of volume, corrected for the border.
+    pub connectivity_density: Option<f64>,
+    /// The statistics of the cells, if they were asked for.
+    pub cells: Option<CellFigures>,
+    /// The local thickness of the solid, if that was asked for and there is a surface.
+    pub thickness: Option<ThicknessFigures>,
+    /// That of the pores.
+    pub separation: Option<ThicknessFigures>,
     /// The grey levels of the darker phase and the brighter one, if they were found.
     pub levels: Option<[f64; 2]>,
     /// The flags that give the same voxels, with all that was automatic filled in.
@@ -163,6 +174,11 @@ impl Summary {
             sample: facts.sample,
             wall_thickness: wall_thickness(rows),
             mean_curvature: Some(tally.mean_curvature()),
+            euler: None,
+            connectivity_density: None,
+            cells: None,
+            thickness: None,
+            separation: None,
             levels: facts.levels,
             repeat: facts.repeat.clone(),
             choice: facts.choice,
@@ -206,6 +222,11 @@ impl Summary {
             "flat_area": self.flat_area,
             "surfels_without_region": self.surfels_without_region,
             "probes": Value::Object(probes.collect()),
+            "euler": self.euler,
+            "connectivity_density": self.connectivity_density,
+            "cells": self.cells,
+            "thickness": self.thickness.as_ref().map(ThicknessFigures::to_json),
+            "separation": self.separation.as_ref().map(ThicknessFigures::to_json),
             "warnings": self.warnings,
             "notes": self.notes,
         });

@@ -134,7 +134,7 @@ impl<'a> WallFinder<'a> {
 }
 
 /// The surfel through which a ray from the centre of an inside voxel first leaves the material.
-fn leave_material(
+pub(super) fn leave_material(
     domain: Domain,
     mut voxel: [i32; 3],
     way: [f64; 3],

@@ -1,5 +1,6 @@
 //! From a volume to its normals, regions and measures.
 
+use super::pores::PoreSpace;
 use super::records::BestNormals;
 use super::stopwatch::Stopwatch;
 use super::surfaces::{PolygonSink, SegmentedSurface, count_statuses};
@@ -11,9 +12,11 @@ use crate::measure::{
     self, AreaTally, Contact, Orientations, ProfileRow, RegionRow, SliceCensus, Summary,
     VolumeFacts,
 };
+use crate::measure::{CellContact, CellRow};
 use crate::mesh::{self, Mesh};
 use crate::progress::{Progress, Stage};
 use crate::write::SurfelRecord;
+use ndarray::Array3;
 
 /// The normals, regions and measures of one volume.
 pub struct Analysis {
@@ -25,6 +28,7 @@ pub struct Analysis {
     pub(super) contacts: Vec<Contact>,
     pub(super) orientations: Orientations,
     pub(super) profiles: Vec<ProfileRow>,
+    pub(super) pores: PoreSpace,
     pub(super) times: Stopwatch,
     tolerance: Width,
 }
@@ -45,6 +49,7 @@ impl Analysis {
     ) -> Result<Self> {
         let (domain, mut times) = (volume.domain(options.border), volume.times.clone());
         let frame = &volume.scan.frame;
+        PoreSpace::require_memory(&volume.scan, options)?;
         let (segmented, membership) = SegmentedSurface::find(
             domain,
             volume.crossings.as_ref(),
@@ -57,13 +62,16 @@ impl Analysis {
         let scene = segmented.scene(domain);
         let rows =
             || measure::region_rows(&scene, &membership.members, &segmented.proofs, progress);
-        let regions = times.time(Stage::Planes, rows)?;
+        let mut regions = times.time(Stage::Planes, rows)?;
+        let pores = PoreSpace::find(&volume.scan, &scene, options, &mut times, progress)?;
+        pores.label_regions(&mut regions, scene.surface, &membership.members);
         let (summary, contacts, orientations, profiles) = times.time(Stage::Measures, || {
             let (tally, statuses) =
                 (AreaTally::of_scene(&scene), count_statuses(&segmented.probes.raw));
             let slices = SliceCensus::take(&scene, domain.mask());
             let facts = VolumeFacts::of(&volume.scan, &scene, &slices);
-            let summary = Summary::new(&facts, &statuses, &tally, &regions);
+            let mut summary = Summary::new(&facts, &statuses, &tally, &regions);
+            pores.summarise(&volume.scan, &mut summary);
             let contacts = measure::contacts(&membership.adjacency, &regions);
             Ok((summary, contacts, tally.orientations(), slices.profiles(frame)))
         })?;
@@ -77,6 +85,7 @@ impl Analysis {
             contacts,
             orientations,
             profiles,
+            pores,
             times,
             tolerance,
         })
@@ -107,6 +116,50 @@ impl Analysis {
         &self.profiles
     }
 
+    /// The cells, by id. There are none unless [`Options::cells`] asked for them.
+    pub fn cells(&self) -> &[CellRow] {
+        self.pores.cells.as_ref().map_or(&[], |cells| &cells.rows)
+    }
+
+    /// The cells that share a face.
+    pub fn cell_contacts(&self) -> &[CellContact] {
+        self.pores.cells.as_ref().map_or(&[], |cells| &cells.contacts)
+    }
+
+    /// Each voxel's cell as in `cells.tif`, indexed `[z, y, x]`: its id plus 1, or else 0.
+    pub fn cell_labels(&self) -> Option<Array3<u32>> {
+        let map = self.pores.cell_map()?;
+        Some(self.stacked(|z| map.slice(z).iter().map(|cell| cell.0.wrapping_add(1)).collect()))
+    }
+
+    /// The local thickness at each solid voxel, and 0 elsewhere, if [`Options::thickness`] asked for it.
+    pub fn thickness_map(&self) -> Option<Array3<f32>> {
+        self.pores
+            .thickness
+            .as_ref()
+            .map(|map| self.stacked(|z| map.slice(&self.volume.scan.bits, true, z)))
+    }
+
+    /// The same for the pores.
+    pub fn separation_map(&self) -> Option<Array3<f32>> {
+        self.pores
+            .thickness
+            .as_ref()
+            .map(|map| self.stacked(|z| map.slice(&self.volume.scan.bits, false, z)))
+    }
+
+    fn stacked<T: Copy + Default + Send + Sync>(
+        &self,
+        slice: impl Fn(usize) -> Vec<T> + Sync,
+    ) -> Array3<T> {
+        let [width, height, depth] = self.volume.shape();
+        let mut array = Array3::default((depth, height, width));
+        crate::parallel::for_each(array.outer_iter_mut().enumerate(), |(z, mut values)| {
+            values.iter_mut().zip(slice(z)).for_each(|(place, value)| *place = value);
+        });
+        array
+    }
+
     /// Every surfel, in the order of `normals.ply`.
     pub fn surfels(&self) -> impl ExactSizeIterator<Item = SurfelRecord> + Clone + Send + '_ {
         let normals = self.best_normals(&());
@@ -123,7 +176,12 @@ impl Analysis {
     }
 
     pub(super) fn best_normals<'a>(&'a self, progress: &'a dyn Progress) -> BestNormals<'a> {
-        BestNormals::new(&self.segmented, self.volume.domain(self.options.border), progress)
+        BestNormals::new(
+            &self.segmented,
+            self.pores.cell_map(),
+            self.volume.domain(self.options.border),
+            progress,
+        )
     }
 }
 

@@ -1,5 +1,6 @@
 //! Where an analysis goes, and which files it has.
 
+use super::Options;
 use crate::error::{Error, Result};
 use crate::named::Named;
 use crate::write::{MeshFormat, PendingFolder};
@@ -8,6 +9,8 @@ use std::str::FromStr;
 
 /// Written last, so that a folder which has it is finished.
 pub(super) const RUN_FILE: &str = "run.json";
+
+pub(super) const SEPARATION_FILE: &str = "separation.tif";
 
 /// Takes the place of `normals.ply` in a run in blocks.
 pub(super) const INDEX_FILE: &str = "normals.pvtp";
@@ -36,19 +39,43 @@ pub enum Output {
     Report,
     /// `profiles.csv`: the porosity and specific surface of each slice.
     Profiles,
+    /// `cells.csv`: one row a cell. An analysis with cells writes this and the next two, unless some
+    /// of them are asked for.
+    Cells,
+    /// `cell_contacts.csv`: the cells that share a face.
+    CellContacts,
+    /// `cells.tif`: cell ids over the scan.
+    CellLabels,
+    /// `thickness.tif` and `separation.tif`: local thickness over the scan.
+    ThicknessMaps,
 }
 
 impl Output {
-    /// The name of its file; for the mesh, of the PLY file.
+    const OF_CELLS: [Self; 3] = [Self::Cells, Self::CellContacts, Self::CellLabels];
+
+    /// The name of its file; of several, the first's.
     pub(super) fn file(self) -> String {
         let extension = match self {
-            Self::Regions | Self::Neighbours | Self::Orientations | Self::Profiles => "csv",
+            Self::Regions
+            | Self::Neighbours
+            | Self::Orientations
+            | Self::Profiles
+            | Self::Cells
+            | Self::CellContacts => "csv",
             Self::Normals | Self::Polygons | Self::Mesh => "ply",
             Self::Labels => "tif",
             Self::Report => "html",
             Self::Summary => "json",
+            Self::CellLabels => return "cells.tif".into(),
+            Self::ThicknessMaps => return "thickness.tif".into(),
         };
         format!("{}.{extension}", self.name())
+    }
+
+    fn files(self) -> impl Iterator<Item = String> {
+        [self.file()]
+            .into_iter()
+            .chain((self == Self::ThicknessMaps).then(|| SEPARATION_FILE.into()))
     }
 }
 
@@ -62,6 +89,10 @@ impl Named for Output {
         Self::Polygons,
         Self::Mesh,
         Self::Labels,
+        Self::Cells,
+        Self::CellContacts,
+        Self::CellLabels,
+        Self::ThicknessMaps,
         Self::Report,
         Self::Summary,
     ];
@@ -76,6 +107,10 @@ impl Named for Output {
             Self::Polygons => "polygons",
             Self::Mesh => "mesh",
             Self::Labels => "labels",
+            Self::Cells => "cells",
+            Self::CellContacts => "cell_contacts",
+            Self::CellLabels => "cell_labels",
+            Self::ThicknessMaps => "thickness_maps",
             Self::Report => "report",
             Self::Summary => "summary",
         }
@@ -104,7 +139,7 @@ pub(crate) struct OutputFile<'a> {
 pub struct Destination {
     /// It is made if it is missing.
     pub folder: PathBuf,
-    /// What to write besides `run.json`. By default all but the labels.
+    /// What to write besides `run.json`. By default all but the labels and the maps.
     pub outputs: Vec<Output>,
     /// By default PLY alone.
     pub mesh_formats: Vec<MeshFormat>,
@@ -119,13 +154,29 @@ pub(super) fn mesh_file(format: MeshFormat) -> String {
 impl Destination {
     /// The default files in `folder`, replacing nothing.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        let outputs = Output::VALUES.iter().copied().filter(|&output| output != Output::Labels);
+        let outputs = Output::VALUES.iter().copied().filter(|output| {
+            ![Output::Labels, Output::ThicknessMaps].contains(output)
+                && !Output::OF_CELLS.contains(output)
+        });
         Self {
             folder: folder.into(),
             outputs: outputs.collect(),
             mesh_formats: vec![MeshFormat::Ply],
             replace: false,
         }
+    }
+
+    /// With the files that `options` add, or why it asks for one that they do not make.
+    pub(super) fn suited_to(&self, options: &Options) -> Result<Self> {
+        let names_cells = Output::OF_CELLS.iter().any(|&output| self.wants(output));
+        if names_cells && !options.cells {
+            return Err(Error::Invalid("the outputs of cells need --cells".into()));
+        }
+        if self.wants(Output::ThicknessMaps) && !options.thickness {
+            return Err(Error::Invalid("the output thickness_maps needs --thickness".into()));
+        }
+        let added = Output::OF_CELLS.into_iter().filter(|_| options.cells && !names_cells);
+        Ok(Self { outputs: self.outputs.iter().copied().chain(added).collect(), ..self.clone() })
     }
 
     pub(super) fn wants(&self, output: Output) -> bool {
@@ -142,7 +193,7 @@ impl Destination {
     fn files(&self) -> Vec<String> {
         let plain = Output::VALUES.iter().copied().filter(|&o| o != Output::Mesh && self.wants(o));
         let meshes = self.meshes().into_iter().map(mesh_file);
-        meshes.chain(plain.map(Output::file)).chain([RUN_FILE.to_owned()]).collect()
+        meshes.chain(plain.flat_map(Output::files)).chain([RUN_FILE.to_owned()]).collect()
     }
 
     /// Checks that the files can be written, and that `input` is not one of them.
@@ -175,7 +226,7 @@ impl Destination {
             text.and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
         let plain = Output::VALUES
             .iter()
-            .map(|output| output.file())
+            .flat_map(|output| output.files())
             .filter(|file| !file.starts_with("mesh"));
         let possible =
             plain.chain(MeshFormat::ALL.iter().copied().map(mesh_file)).chain([INDEX_FILE.into()]);

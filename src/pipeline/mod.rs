@@ -7,6 +7,7 @@ mod destination;
 mod generate;
 mod normals;
 mod options;
+mod pores;
 mod records;
 mod save;
 mod stopwatch;

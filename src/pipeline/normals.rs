@@ -7,6 +7,7 @@ use super::{InputFile, Options, OutputFile, Volume};
 use crate::error::Result;
 use crate::measure::explain_empty;
 use crate::parallel::map_in_turn;
+use crate::pores::CellMap;
 use crate::progress::{Progress, Stage};
 use crate::scan::{Detail, Scan};
 use crate::write::RecordLayout;
@@ -54,8 +55,13 @@ pub fn best_normals(
         times,
         progress,
     )?;
-    let source = BestNormals::new(&segmented, domain, progress);
+    let cells = cells_for(&volume.scan, options, progress)?;
+    let source = BestNormals::new(&segmented, cells.as_ref(), domain, progress);
     Ok(segmented.surface.ids().iter().map(|id| source.record(id)).collect())
+}
+
+fn cells_for(scan: &Scan, options: &Options, progress: &dyn Progress) -> Result<Option<CellMap>> {
+    options.cells.then(|| Ok(super::pores::partition(scan, options, progress)?.map)).transpose()
 }
 
 /// Writes the normals of `input`, probed only if `raw`. Returns the volume and its surfel count.
@@ -95,7 +101,8 @@ pub(crate) fn normals_to_file(
             &mut times,
             progress,
         )?;
-        let source = BestNormals::new(&segmented, domain, progress);
+        let cells = cells_for(&volume.scan, options, progress)?;
+        let source = BestNormals::new(&segmented, cells.as_ref(), domain, progress);
         progress.start(Stage::Write, segmented.surface.len() as u64);
         times.time(Stage::Write, || {
             file.file(|file| {

@@ -26,11 +26,29 @@ pub struct Options {
     pub mesh_faces: MeshFaces,
     /// What the files of normals hold besides their usual fields.
     pub fields: Vec<SurfelField>,
+    /// Part the pore space into cells.
+    pub cells: bool,
+    /// How coarse the cells are, from 0 to 1: two join when the window between them is within this
+    /// share of the smaller one's width. By default 0.02.
+    pub cell_merge: Option<f64>,
+    /// Measure the local thickness of the solid and of the pores.
+    pub thickness: bool,
 }
 
 impl Options {
     /// The tolerance that applies, or why the options make no sense.
     pub(crate) fn checked_tolerance(&self) -> Result<Width> {
+        let require =
+            |holds: bool, rule: &str| if holds { Ok(()) } else { Err(Error::Invalid(rule.into())) };
+        require(
+            self.cell_merge.is_none_or(|share| (0.0..=1.0).contains(&share)),
+            "--cell-merge must be from 0 to 1",
+        )?;
+        require(self.cells || self.cell_merge.is_none(), "--cell-merge needs --cells")?;
+        require(
+            self.cells || !self.fields.contains(&SurfelField::Cell),
+            "the field `cell` needs --cells",
+        )?;
         let width = self.width.max(Width::ONE);
         let wider = || {
             Width::new(
@@ -54,6 +72,9 @@ impl Options {
                    "width": self.width.to_string(),
                    "tolerance": self.checked_tolerance()?.to_string(),
         "mesh_faces": self.mesh_faces.name(),
+        "cells": self.cells,
+        "cell_merge": self.cell_merge,
+        "thickness": self.thickness,
         "fields": Vec::from_iter(self.fields.iter().map(|field| field.name())),
                }))
     }

@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::geometry::Scene;
 use crate::index::IdRange;
 use crate::parallel;
+use crate::pores::CellMap;
 use crate::probe::{Algorithm, Probed, Prober};
 use crate::progress::{Progress, Stage};
 use crate::segment::RegionId;
@@ -34,6 +35,7 @@ pub(super) fn record(
         position: centre,
         curvatures: [f32::NAN; 2],
         inlier: false,
+        cell: -1,
     }
 }
 
@@ -41,7 +43,8 @@ pub(super) fn record(
 pub(super) struct BestNormals<'a> {
     pub segmented: &'a SegmentedSurface,
     pub scene: Scene<'a>,
-    /// Whether records get their position, curvatures and inlier too, which takes longer.
+    cells: Option<&'a CellMap>,
+    /// Whether records get their position, curvatures, inlier and cell too, which takes longer.
     pub is_whole: bool,
     pub progress: &'a dyn Progress,
 }
@@ -56,10 +59,11 @@ impl<'a> BestNormals<'a> {
 
     pub(super) fn new(
         segmented: &'a SegmentedSurface,
+        cells: Option<&'a CellMap>,
         domain: Domain<'a>,
         progress: &'a dyn Progress,
     ) -> Self {
-        Self { segmented, scene: segmented.scene(domain), is_whole: true, progress }
+        Self { segmented, scene: segmented.scene(domain), cells, is_whole: true, progress }
     }
 
     #[inline]
@@ -79,6 +83,10 @@ impl<'a> BestNormals<'a> {
             position: to_world.point(scene.position(id)).map(|c| c as f32),
             curvatures: scene.curvatures(id),
             inlier: self.segmented.is_inlier(id),
+            cell: self
+                .cells
+                .and_then(|map| map.at(surface.faces()[id].outer()))
+                .map_or(-1, |cell| cell.0.cast_signed()),
             ..usual
         }
     }

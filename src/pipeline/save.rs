@@ -1,5 +1,6 @@
 //! Writes an analysis to its folder.
 
+use super::destination::SEPARATION_FILE;
 use super::destination::{RUN_FILE, mesh_file};
 use super::stopwatch::Stopwatch;
 use super::surfaces::probe_all;
@@ -12,6 +13,7 @@ use crate::parallel;
 use crate::probe::Polygons;
 use crate::progress::{Progress, Stage};
 use crate::report::Report;
+use crate::scan::Scan;
 use crate::scan::{Detail, ReadOptions};
 use crate::volume::Frame;
 use crate::write::RecordLayout;
@@ -28,6 +30,7 @@ pub(crate) fn analyze_to_folder(
     progress: &dyn Progress,
 ) -> Result<Summary> {
     options.checked_tolerance()?;
+    let destination = &destination.suited_to(options)?;
     let folder = destination.prepare(Some(&input.path))?;
     let volume = Volume::read(&input.path, &input.options, Detail::Full, progress)?;
     let frame = volume.scan.frame.clone();
@@ -36,7 +39,7 @@ pub(crate) fn analyze_to_folder(
     let mut analysis = Analysis::new(volume, options, sink, progress)?;
     let mut times = analysis.times.clone();
     times.time(Stage::Write, || analysis.write_fields(&folder, destination, progress))?;
-    (analysis.segmented.probes, analysis.contacts) = Default::default();
+    (analysis.segmented.probes, analysis.contacts, analysis.pores.thickness) = Default::default();
     analysis.write_rest(folder, destination, times, progress)?;
     Ok(analysis.summary)
 }
@@ -112,6 +115,7 @@ pub(super) fn finish(
 impl Analysis {
     /// Writes the same files as `voxplane analyze`. The polygons are not kept, so they are probed again.
     pub fn save(&self, destination: &Destination, progress: &dyn Progress) -> Result<()> {
+        let destination = &destination.suited_to(&self.options)?;
         let folder = destination.prepare(self.volume.path.as_deref())?;
         let (scan, mut times) = (&self.volume.scan, self.times.clone());
         if destination.wants(Output::Polygons) {
@@ -137,8 +141,10 @@ impl Analysis {
         let Self { summary, regions, contacts, orientations, .. } = self;
         let (tables, scan) =
             (ResultTables { summary, regions, contacts, orientations }, &self.volume.scan);
-        let outputs =
-            [Normals, Labels, Regions, Neighbours, Orientations, Profiles, Summary].into_iter();
+        let outputs = [Normals, Labels, Regions, Neighbours, Orientations, Profiles, Summary];
+        let of_pores =
+            [Output::CellLabels, Output::ThicknessMaps, Output::Cells, Output::CellContacts];
+        let outputs = of_pores.into_iter().chain(outputs);
         parallel::for_each_in_turn(
             outputs.filter(|&output| destination.wants(output)),
             || (),
@@ -158,9 +164,41 @@ impl Analysis {
                 Profiles => {
                     folder.write(&output.file(), |out| write::write_profiles(out, &self.profiles))
                 }
+                _ if of_pores.contains(&output) => self.write_pores(folder, output, progress),
                 _ => tables.write(folder, output),
             },
         )
+    }
+
+    fn write_pores(
+        &self,
+        folder: &PendingFolder,
+        output: Output,
+        progress: &dyn Progress,
+    ) -> Result<()> {
+        let (name, Scan { bits, frame, .. }) = (&output.file(), &self.volume.scan);
+        match (output, &self.pores.cells, &self.pores.thickness) {
+            (Output::Cells, ..) => folder.write(name, |out| write::write_cells(out, self.cells())),
+            (Output::CellContacts, ..) => {
+                folder.write(name, |out| write::write_cell_contacts(out, self.cell_contacts()))
+            }
+            (Output::CellLabels, Some(cells), _) => folder
+                .file(name, |file| write::write_cell_labels(file, &cells.map, frame, progress)),
+            (Output::ThicknessMaps, _, Some(map)) => [(&name[..], true), (SEPARATION_FILE, false)]
+                .into_iter()
+                .try_for_each(|(name, of_solid)| {
+                    folder.file(name, |file| {
+                        write::write_map(
+                            file,
+                            bits.shape(),
+                            frame,
+                            &|z| map.slice(bits, of_solid, z),
+                            progress,
+                        )
+                    })
+                }),
+            _ => Ok(()),
+        }
     }
 
     /// The meshes, the report and `run.json`.
@@ -183,7 +221,17 @@ impl Analysis {
             let write_report = || {
                 let Self { summary, regions, orientations, profiles, .. } = self;
                 let (name, scan) = (&self.volume.name(), &self.volume.scan);
-                let report = Report { name, scan, summary, regions, orientations, profiles, mesh };
+                let report = Report {
+                    name,
+                    scan,
+                    summary,
+                    regions,
+                    orientations,
+                    profiles,
+                    scene: self.scene(),
+                    cells: self.pores.cells.as_ref(),
+                    mesh,
+                };
                 folder.write(&Output::Report.file(), |out| report.write(out))
             };
             let files = wants_report.then_some(None).into_iter().chain(formats.iter().map(Some));

@@ -1,15 +1,15 @@
 //! `analyze` and `normals` in one process.
 
-use super::columns::{self, Columns, put, put_triples};
+use super::columns::{self, Columns, put, put_rows};
 use super::running::interruptible;
 use super::settings::{MaskArgument, Settings};
 use super::source::VolumeArgument;
 use crate::error::Result;
-use crate::measure::ProfileRow;
 use crate::mesh::Triangle;
 use crate::named::Named;
 use crate::pipeline::{Destination, best_normals, probe_normals};
 use crate::write::MeshFormat;
+use numpy::{IntoPyArray, PyArray3};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use std::path::PathBuf;
@@ -51,15 +51,29 @@ impl PyAnalysis {
     }
 
     fn profiles<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
-        let (table, rows) = (PyDict::new(py), self.result.profiles());
-        let real = |name, cell: fn(&ProfileRow) -> Option<f64>| {
-            put(&table, name, rows.iter().map(|row| cell(row).unwrap_or(f64::NAN)).collect())
-        };
-        put(&table, "axis", rows.iter().map(|row| row.axis as i64).collect())?;
-        real("position", |row| Some(row.position))?;
-        real("porosity", |row| row.porosity)?;
-        real("specific_surface", |row| row.specific_surface)?;
-        Ok(table)
+        columns::profiles(py, self.result.profiles())
+    }
+
+    fn cells<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns::cells(py, self.result.cells())
+    }
+
+    fn cell_contacts<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
+        columns::cell_contacts(py, self.result.cell_contacts())
+    }
+
+    fn cell_labels<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyArray3<u32>>> {
+        Some(py.detach(|| self.result.cell_labels())?.into_pyarray(py))
+    }
+
+    fn thickness_map<'py>(
+        &self,
+        py: Python<'py>,
+        of_solid: bool,
+    ) -> Option<Bound<'py, PyArray3<f32>>> {
+        let map =
+            || if of_solid { self.result.thickness_map() } else { self.result.separation_map() };
+        Some(py.detach(map)?.into_pyarray(py))
     }
 
     fn surfels<'py>(&self, py: Python<'py>) -> PyResult<Columns<'py>> {
@@ -75,8 +89,8 @@ impl PyAnalysis {
             Ok((mesh.vertices().collect(), mesh.triangles().map(split).collect()))
         })?;
         let table = PyDict::new(py);
-        put_triples::<f64>(&table, "vertices", vertices)?;
-        put_triples::<i64>(&table, "faces", faces)?;
+        put_rows::<f64, 3>(&table, "vertices", vertices)?;
+        put_rows::<i64, 3>(&table, "faces", faces)?;
         put::<i32>(&table, "region_ids", regions)?;
         put::<bool>(&table, "caps", caps)?;
         Ok(table)

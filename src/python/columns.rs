@@ -1,5 +1,6 @@
 //! Tables as dictionaries of NumPy arrays.
 
+use crate::measure::{CellContact, CellRow, ProfileRow};
 use crate::measure::{Contact, RegionRow};
 use crate::write::SurfelRecord;
 use numpy::{Element, IntoPyArray, PyArrayMethods};
@@ -12,13 +13,13 @@ pub(super) fn put<T: Element>(table: &Columns, name: &str, values: Vec<T>) -> Py
     table.set_item(name, values.into_pyarray(table.py()))
 }
 
-pub(super) fn put_triples<T: Element>(
+pub(super) fn put_rows<T: Element, const N: usize>(
     table: &Columns,
     name: &str,
-    values: Vec<[T; 3]>,
+    values: Vec<[T; N]>,
 ) -> PyResult<()> {
     let rows = values.len();
-    table.set_item(name, values.into_flattened().into_pyarray(table.py()).reshape([rows, 3])?)
+    table.set_item(name, values.into_flattened().into_pyarray(table.py()).reshape([rows, N])?)
 }
 
 fn column<R, T: Element>(
@@ -65,19 +66,70 @@ pub(super) fn neighbours<'py>(py: Python<'py>, rows: &[Contact]) -> PyResult<Col
     Ok(table)
 }
 
+/// The columns of `profiles.csv`, with the axis as a number.
+pub(super) fn profiles<'py>(py: Python<'py>, rows: &[ProfileRow]) -> PyResult<Columns<'py>> {
+    let table = PyDict::new(py);
+    column(&table, rows, "axis", |row| row.axis as i64)?;
+    column(&table, rows, "position", |row| row.position)?;
+    column(&table, rows, "porosity", |row| row.porosity.unwrap_or(f64::NAN))?;
+    column(&table, rows, "specific_surface", |row| row.specific_surface.unwrap_or(f64::NAN))?;
+    Ok(table)
+}
+
+/// The columns of `cells.csv`.
+pub(super) fn cells<'py>(py: Python<'py>, rows: &[CellRow]) -> PyResult<Columns<'py>> {
+    let table = PyDict::new(py);
+    let real = |name: &str, cell: &dyn Fn(&CellRow) -> f64| column(&table, rows, name, cell);
+    column(&table, rows, "id", |row| i64::from(row.id))?;
+    real("volume", &|row| row.volume)?;
+    real("diameter", &|row| row.diameter)?;
+    (0..3).try_for_each(|k| real(["cx", "cy", "cz"][k], &|row| row.centre[k]))?;
+    real("area", &|row| row.area)?;
+    real("sphericity", &|row| row.sphericity)?;
+    (0..3).try_for_each(|k| real(["axis1", "axis2", "axis3"][k], &|row| row.axes[k]))?;
+    (0..3).try_for_each(|k| real(["ax", "ay", "az"][k], &|row| row.direction[k]))?;
+    column(&table, rows, "neighbours", |row| i64::from(row.neighbours))?;
+    column(&table, rows, "closed", |row| row.closed)?;
+    column(&table, rows, "touches_border", |row| row.touches_border)?;
+    real("weight", &|row| row.weight)?;
+    Ok(table)
+}
+
+/// The columns of `cell_contacts.csv`; a missing `thickness` is NaN.
+pub(super) fn cell_contacts<'py>(py: Python<'py>, rows: &[CellContact]) -> PyResult<Columns<'py>> {
+    let table = PyDict::new(py);
+    let real = |name: &str, cell: &dyn Fn(&CellContact) -> f64| column(&table, rows, name, cell);
+    (0..2).try_for_each(|k| {
+        column(&table, rows, ["cell", "neighbour"][k], |row| i64::from(row.cells[k]))
+    })?;
+    real("area", &|row| row.area)?;
+    real("open_area", &|row| row.open_area)?;
+    real("window_diameter", &|row| row.window_diameter)?;
+    real("thickness", &|row| row.thickness.unwrap_or(f64::NAN))?;
+    (0..3).try_for_each(|k| real(["nx", "ny", "nz"][k], &|row| row.normal[k]))?;
+    Ok(table)
+}
+
 pub(super) fn surfels<'py>(
     py: Python<'py>,
     records: impl Iterator<Item = SurfelRecord> + Send,
 ) -> PyResult<Columns<'py>> {
     let split = |record: SurfelRecord| {
-        (record.centre, record.normal, record.probed, record.region, record.status as u8)
+        let usual =
+            (record.centre, record.normal, record.probed, record.region, record.status as u8);
+        (usual, (record.position, record.curvatures, record.inlier, record.cell))
     };
-    let (centres, normals, probed, regions, statuses) = py.detach(|| records.map(split).collect());
+    let ((centres, normals, probed, regions, statuses), (positions, curvatures, inliers, cells)) =
+        py.detach(|| records.map(split).collect());
     let table = PyDict::new(py);
-    put_triples::<f32>(&table, "centres", centres)?;
-    put_triples::<f32>(&table, "normals", normals)?;
-    put_triples::<i32>(&table, "probed", probed)?;
+    put_rows::<f32, 3>(&table, "centres", centres)?;
+    put_rows::<f32, 3>(&table, "normals", normals)?;
+    put_rows::<i32, 3>(&table, "probed", probed)?;
     put::<i32>(&table, "region_ids", regions)?;
     put::<u8>(&table, "status", statuses)?;
+    put_rows::<f32, 3>(&table, "positions", positions)?;
+    put_rows::<f32, 2>(&table, "curvatures", curvatures)?;
+    put::<bool>(&table, "inliers", inliers)?;
+    put::<i32>(&table, "cell_ids", cells)?;
     Ok(table)
 }

@@ -38,6 +38,9 @@ struct Keywords {
     flatten: Option<String>,
     dataset: Option<String>,
     fields: Option<String>,
+    cells: bool,
+    cell_merge: Option<f64>,
+    thickness: bool,
     border: Option<String>,
     algorithm: Option<String>,
     width: Option<String>,
@@ -142,6 +145,9 @@ impl Settings {
                 .flat_map(|list| list.split_terminator(','))
                 .map(|name| Named::parse("fields", name.trim()))
                 .collect::<Result<_>>()?,
+            cells: given.cells,
+            cell_merge: given.cell_merge,
+            thickness: given.thickness,
             mesh_faces: named("mesh_faces", given.mesh_faces)?,
             tolerance: parse("tolerance", given.tolerance)?,
         };

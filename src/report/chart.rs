@@ -1,5 +1,6 @@
 //! Axes, lines and areas as SVG.
 
+use super::escape;
 use super::figures::real;
 
 pub(super) const BLUE: &str = "#3f7cb8";
@@ -7,7 +8,7 @@ pub(super) const RED: &str = "#e8402a";
 pub(super) const GREEN: &str = "#1f9d55";
 pub(super) const GREY: &str = "#566273";
 
-const LEFT: f64 = 46.0;
+const LEFT: f64 = 58.0;
 const RIGHT: f64 = 326.0;
 const TOP: f64 = 10.0;
 const BOTTOM: f64 = 190.0;
@@ -79,12 +80,13 @@ impl Plot {
         }
     }
 
-    pub(super) fn svg(&self) -> String {
+    /// The labels of the x and y axes are plain text.
+    pub(super) fn svg(&self, x_label: &str, y_label: &str) -> String {
         let [[left, right], [bottom, top]] = self.ranges;
         let rule = |tick: f64| {
             let ([_, y], label) = (self.pixel([left, tick]), real(tick));
             format!(
-                r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#e6e9ee"/><text x="42" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"##
+                r##"<path d="M{LEFT} {y:.1}H{RIGHT}" stroke="#e6e9ee"/><text x="54" y="{y:.1}" dy="4" text-anchor="end">{label}</text>"##
             )
         };
         let notch = |tick: f64| {
@@ -95,6 +97,14 @@ impl Plot {
         };
         let rules: String = ticks(bottom, top, 5.0).map(rule).collect();
         let notches: String = ticks(left, right, 6.0).map(notch).collect();
-        format!(r#"<svg viewBox="0 0 340 210" role="img">{rules}{}{notches}</svg>"#, self.shapes)
+        let labels = format!(
+            r#"<text x="192" y="223" text-anchor="middle">{}</text><text transform="translate(10 100) rotate(-90)" text-anchor="middle">{}</text>"#,
+            escape(x_label),
+            escape(y_label)
+        );
+        format!(
+            r#"<svg viewBox="0 0 340 228" role="img">{rules}{}{notches}{labels}</svg>"#,
+            self.shapes
+        )
     }
 }

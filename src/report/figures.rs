@@ -62,6 +62,47 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
     let has_air = summary.sample.is_some_and(|sample| sample.porosity != summary.porosity);
     let with_air = if has_air { " (with the air and the skin)" } else { "" };
     let walls = summary.wall_thickness.map(|thickness| format!("{} {unit}", real(thickness)));
+    let length = |value: f64| format!("{} {unit}", real(value));
+    let cells = summary.cells.iter().flat_map(|cells| {
+        let sizes = cells.d50.zip(cells.d10).zip(cells.d90).map(|((d50, d10), d90)| {
+            format!("{} ({} to {} for 80%)", length(d50), real(d10), real(d90))
+        });
+        let way = |way: [f64; 3]| way.map(|c| format!("{c:.2}")).join(", ");
+        let lines = [
+            ("cells", Some(format!("{} ({} whole)", count(cells.count), count(cells.whole)))),
+            ("cell diameter", sizes),
+            ("neighbours a cell", cells.neighbours.map(|mean| format!("{mean:.1}"))),
+            (
+                "cell elongation",
+                cells
+                    .elongation
+                    .zip(cells.direction)
+                    .map(|(ratio, along)| format!("{ratio:.2} along ({})", way(along))),
+            ),
+            (
+                "open and closed porosity",
+                Some(format!(
+                    "{} and {}",
+                    porosity(cells.open_porosity),
+                    porosity(cells.closed_porosity)
+                )),
+            ),
+        ];
+        lines.into_iter().filter_map(|(name, value)| Some((name, value?)))
+    });
+    let local = [("local thickness", &summary.thickness), ("separation", &summary.separation)]
+        .into_iter()
+        .filter_map(|(name, figures)| {
+            figures.as_ref().map(|figures| {
+                (name, format!("{} ± {}", real(figures.mean), length(figures.deviation)))
+            })
+        });
+    let topology = summary.euler.map(|euler| {
+        let density = summary
+            .connectivity_density
+            .map(|density| format!(", with {} connections per {unit}³", real(density)));
+        ("Euler number", format!("{}{}", real(euler as f64), density.unwrap_or_default()))
+    });
     let whole = [
         ("volume", volume),
         ("inside", summary.choice.to_string()),
@@ -76,9 +117,14 @@ pub(crate) fn headlines(summary: &Summary) -> Vec<(&'static str, String)> {
             "proved optimal",
             format!("{} of {}", count(summary.regions_optimal), count(summary.regions)),
         ),
-        ("repeat with", summary.repeat.clone()),
     ];
-    sample.chain(whole).collect()
+    sample
+        .chain(whole)
+        .chain(topology)
+        .chain(cells)
+        .chain(local)
+        .chain([("repeat with", summary.repeat.clone())])
+        .collect()
 }
 
 #[cfg(test)]

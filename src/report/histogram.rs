@@ -15,7 +15,10 @@ impl BarChart {
     pub(super) fn of(mut values: Vec<(f64, f64)>) -> Option<Self> {
         let rank = values.len().checked_sub(1)? - values.len() / 100;
         let top = 1.05 * values.select_nth_unstable_by(rank, |a, b| a.0.total_cmp(&b.0)).1.0;
-        let width = round_step(top, 60.0);
+        // Few values would each stand alone in narrow bars.
+        let width = round_step(top, (4.0 * (values.len() as f64).sqrt()).clamp(15.0, 60.0));
+        let are_counts = top <= 60.0 && values.iter().all(|value| value.0.fract() == 0.0);
+        let width = if are_counts { 1.0 } else { width };
         let mut heights = vec![0.0; (top / width) as usize + 1];
         let last = heights.len() - 1;
         for (value, weight) in values {
@@ -23,6 +26,13 @@ impl BarChart {
         }
         // Bars are centred on round values, so that a wall of exactly 3 is not split in two.
         Some(Self { start: -width / 2.0, width, heights })
+    }
+
+    /// As [`of`](Self::of), with the weights in percent of their sum.
+    pub(super) fn of_shares(mut values: Vec<(f64, f64)>) -> Option<Self> {
+        let total: f64 = values.iter().map(|value| value.1).sum();
+        values.iter_mut().for_each(|value| value.1 *= 100.0 / total);
+        Self::of(values).filter(|_| total > 0.0)
     }
 
     /// The bars, to which marks can be added.

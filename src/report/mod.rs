@@ -1,6 +1,8 @@
 //! `report.html`: numbers, pictures and a 3D view in one offline file of under 20 MB.
 
+mod cells;
 mod chart;
+mod curvature;
 pub(crate) mod figures;
 mod histogram;
 mod pole;
@@ -9,6 +11,8 @@ mod slices;
 mod view;
 mod walls;
 
+use crate::geometry::Scene;
+use crate::measure::MeasuredCells;
 use crate::measure::{Orientations, ProfileRow, RegionRow, Summary};
 use crate::mesh::Mesh;
 use crate::scan::Scan;
@@ -22,6 +26,8 @@ pub(crate) struct Report<'a> {
     pub regions: &'a [RegionRow],
     pub orientations: &'a Orientations,
     pub profiles: &'a [ProfileRow],
+    pub scene: Scene<'a>,
+    pub cells: Option<&'a MeasuredCells>,
     pub mesh: &'a Mesh,
 }
 
@@ -49,8 +55,11 @@ fn table(head: &[String], rows: impl Iterator<Item = Vec<String>>) -> String {
 
 impl Report<'_> {
     pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let (view, slices) =
-            rayon::join(|| view::section(self.mesh), || slices::section(self.scan));
+        let curvatures = curvature::CurvatureSample::of(&self.scene);
+        let (view, slices) = rayon::join(
+            || view::section(self.mesh, &self.colourings(curvatures.strong())),
+            || slices::section(self.scan),
+        );
         let (name, unit) = (escape(self.name), figures::unit(self.summary));
         let headline = |(term, value): &(&str, String)| {
             format!("<div><dt>{term}</dt><dd>{}</dd></div>\n", escape(value))
@@ -61,6 +70,18 @@ impl Report<'_> {
                 .map(|text| format!("<p class=\"{class}\">{}</p>\n", escape(text)))
                 .collect::<String>()
         };
+        let part = |title: &str, figures: String| {
+            if figures.is_empty() {
+                figures
+            } else {
+                format!("<h2>{title}</h2>\n<div class=\"row\">\n{figures}</div>\n")
+            }
+        };
+        let cells = self.cells.map(|cells| {
+            Ok::<_, io::Error>(
+                slices::of_cells(self.scan, &cells.map)? + &cells::section(cells, unit),
+            )
+        });
         write!(
             out,
             include_str!("page.html"),
@@ -71,6 +92,10 @@ impl Report<'_> {
             notes = paragraphs("note", &mut notes.iter().filter(|note| !warnings.contains(note))),
             profiles = profiles::section(self.profiles, unit),
             view = view,
+            cells = part("Cells", cells.transpose()?.unwrap_or_default()),
+            thickness = part("Local thickness", cells::thickness(self.summary, unit)),
+            curvature = curvatures.section(unit),
+            save = include_str!("save.js"),
             slices = slices?,
             pole = pole::figure_of(self.orientations),
             fabric = self.fabric(),
@@ -79,6 +104,18 @@ impl Report<'_> {
             version = env!("CARGO_PKG_VERSION"),
             script = include_str!("view.js"),
         )
+    }
+
+    /// The first is shown at the start: thousands of regions' colours say nothing of a curved surface.
+    fn colourings(&self, strong_curvature: f64) -> view::Colourings<'_> {
+        let first = match self.cells {
+            Some(cells) if cells.rows.len() > 1 => "cell",
+            _ if 2.0 * self.summary.flat_area < self.summary.area => "curvature",
+            _ => "region",
+        };
+        let (regions, has_cells, unit) =
+            (self.regions, self.cells.is_some(), figures::unit(self.summary));
+        view::Colourings { first, regions, has_cells, strong_curvature, unit }
     }
 
     fn fabric(&self) -> String {

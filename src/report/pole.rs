@@ -43,12 +43,34 @@ pub(super) fn figure_of(orientations: &Orientations) -> String {
             let _ = write!(svg, r#"<text x="171" y="{y}" dy="4">{top}</text>"#);
         }
     }
-    let _ = write!(
-        svg,
-        r##"<circle r="{RADIUS}" fill="none" stroke="#566273"/><text x="120" y="4">x</text><text x="-3" y="-121">y</text></svg>"##
-    );
     super::figure(
-        &svg,
+        &(svg + &rim()),
         "Pole figure, looking down z: the area that faces each way, in multiples of an even spread. Opposite normals count together.",
+    )
+}
+
+/// A dot for each unit vector, the larger the greater its elongation.
+pub(super) fn directions(axes: impl Iterator<Item = ([f64; 3], f64)> + Clone) -> String {
+    const MOST_DOTS: usize = 2000;
+    let dot = |([x, y, z], elongation): ([f64; 3], f64)| {
+        let scale = RADIUS * z.signum() / (1.0 + z.abs()).sqrt();
+        let size = (0.5 + 4.0 * (elongation - 1.0)).min(5.0);
+        format!(r#"<circle cx="{:.1}" cy="{:.1}" r="{size:.1}"/>"#, scale * x, -scale * y)
+    };
+    let dots: String =
+        axes.clone().step_by(axes.count().div_ceil(MOST_DOTS).max(1)).map(dot).collect();
+    super::figure(
+        &format!(
+            r##"<svg viewBox="-170 -135 340 260" role="img"><g fill="#3f7cb8" opacity=".6">{dots}</g>{}"##,
+            rim()
+        ),
+        "The longest axis of each whole cell, looking down z. The more elongated the cell, the larger its dot.",
+    )
+}
+
+/// The rim and its axes, which end the picture.
+fn rim() -> String {
+    format!(
+        r##"<circle r="{RADIUS}" fill="none" stroke="#566273"/><text x="120" y="4">x</text><text x="-3" y="-121">y</text></svg>"##
     )
 }

@@ -5,14 +5,17 @@ use super::figure;
 use crate::measure::ProfileRow;
 
 pub(super) fn section(rows: &[ProfileRow], unit: &str) -> String {
-    let key = format!(
-        "along x (red), y (green) and z (blue), by the distance in {unit} from the first slice."
-    );
-    plot(rows, |row| Some(100.0 * row.porosity?), &format!("Porosity in percent {key}"))
-        + &plot(rows, |row| row.specific_surface, &format!("Specific surface per {unit} {key}"))
+    let caption =
+        |what: &str| format!("{what} of each slice along x (red), y (green) and z (blue).");
+    let distance = format!("distance from the first slice ({unit})");
+    let porosity = plot(rows, |row| Some(100.0 * row.porosity?)).svg(&distance, "porosity (%)");
+    let surface = plot(rows, |row| row.specific_surface)
+        .svg(&distance, &format!("specific surface (1/{unit})"));
+    figure(&porosity, &caption("The porosity"))
+        + &figure(&surface, &caption("The specific surface"))
 }
 
-fn plot(rows: &[ProfileRow], value: fn(&ProfileRow) -> Option<f64>, caption: &str) -> String {
+fn plot(rows: &[ProfileRow], value: fn(&ProfileRow) -> Option<f64>) -> Plot {
     let axes = || rows.chunk_by(|a, b| a.axis == b.axis);
     let length =
         axes().map(|rows| rows[rows.len() - 1].position - rows[0].position).fold(0.0, f64::max);
@@ -27,5 +30,5 @@ fn plot(rows: &[ProfileRow], value: fn(&ProfileRow) -> Option<f64>, caption: &st
             );
         }
     }
-    figure(&plot.svg(), caption)
+    plot
 }

@@ -3,6 +3,7 @@
 use super::chart::{GREY, RED};
 use super::figure;
 use super::histogram::BarChart;
+use crate::pores::CellMap;
 use crate::scan::{Grey, Scan, Section};
 use crate::volume::BitVolume;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -27,19 +28,8 @@ pub(super) fn section(scan: &Scan) -> io::Result<String> {
     };
     let mut html = String::new();
     for section in grey.sections.iter().rev() {
-        let [across, down] = section.spans;
-        let extent = |axis: usize| scan.bits.shape()[axis] as f64 * scan.frame.spacing[axis];
-        let ratio = (extent(across) / extent(down)).clamp(0.02, 50.0);
-        let png = BASE64_STANDARD.encode(picture(scan, section, window)?);
-        let caption = format!(
-            "Slice {} = {}, with {} across and {} down. The edge of the inside is red.{masked}{sample}",
-            AXES[section.axis], section.index, AXES[across], AXES[down]
-        );
-        let style = format!("aspect-ratio:{ratio:.4};width:{:.1}%", 100.0 * ratio.min(1.0));
-        html += &figure(
-            &format!(r#"<img alt="" style="{style}" src="data:image/png;base64,{png}">"#),
-            &caption,
-        );
+        let caption = format!("The edge of the inside is red.{masked}{sample}");
+        html += &slice_figure(scan, section, &picture(scan, section, window)?, &caption);
     }
     let bins = &grey.histogram;
     if !bins.counts.is_empty() {
@@ -50,12 +40,60 @@ pub(super) fn section(scan: &Scan) -> io::Result<String> {
         chart.mark(scan.choice.value.to_f64(), RED);
         let levels = if grey.levels.is_some() { ", and the two levels are grey" } else { "" };
         let caption = format!(
-            "Grey values, in percent of a sample of the measured voxels. The threshold is red{levels}. Inside is {}.",
+            "The grey values of a sample of the measured voxels. The threshold is red{levels}. Inside is {}.",
             scan.choice
         );
-        html += &figure(&chart.svg(), &caption);
+        html += &figure(&chart.svg("grey value", "% of the voxels"), &caption);
     }
     Ok(html)
+}
+
+/// The same slices with each cell in a colour, and the solid dark.
+pub(super) fn of_cells(scan: &Scan, map: &CellMap) -> io::Result<String> {
+    /// Cells share this many colours; a prime, so that no regular numbering repeats them.
+    const HUES: u32 = 251;
+    let hue = |index: u32| [53, 97, 29].map(|step| (90 + (index + 3) * step % 157) as u8);
+    let palette: Vec<u8> = (0..HUES).map(hue).chain([[0x22; 3], [0xff; 3]]).flatten().collect();
+    let one = |section: &Section| {
+        let pixel = |at: usize| {
+            let voxel = voxel_of(section, at % section.size[0], at / section.size[0]);
+            map.at(voxel).map_or(HUES + u32::from(!scan.bits.get(voxel)), |cell| cell.0 % HUES)
+                as u8
+        };
+        let pixels: Vec<u8> = (0..section.values.len()).map(pixel).collect();
+        Ok(slice_figure(
+            scan,
+            section,
+            &png(&pixels, section.size[0], palette.clone())?,
+            "Each cell has a colour, and the solid is dark.",
+        ))
+    };
+    scan.grey.iter().flat_map(|grey| grey.sections.iter().rev()).map(one).collect()
+}
+
+fn slice_figure(scan: &Scan, section: &Section, png: &[u8], caption: &str) -> String {
+    let [across, down] = section.spans;
+    let extent = |axis: usize| scan.bits.shape()[axis] as f64 * scan.frame.spacing[axis];
+    let ratio = (extent(across) / extent(down)).clamp(0.02, 50.0);
+    let style = format!("aspect-ratio:{ratio:.4};width:{:.1}%", 100.0 * ratio.min(1.0));
+    figure(
+        &format!(
+            r#"<img alt="" style="{style}" src="data:image/png;base64,{}">"#,
+            BASE64_STANDARD.encode(png)
+        ),
+        &format!(
+            "Slice {} = {}, with {} across and {} down. {caption}",
+            AXES[section.axis], section.index, AXES[across], AXES[down]
+        ),
+    )
+}
+
+/// The voxel of a pixel, or of the nearest one within the picture.
+fn voxel_of(section: &Section, column: usize, row: usize) -> [i32; 3] {
+    let mut voxel = [section.index; 3];
+    voxel[section.spans[0]] = column.min(section.size[0] - 1) * section.step;
+    voxel[section.spans[1]] = row.min(section.size[1] - 1) * section.step;
+    voxel.map(|index| index as i32)
 }
 
 /// The values to show as black and as white: the ends of the histogram, which has no outliers.
@@ -68,12 +106,8 @@ fn window(grey: &Grey) -> [f32; 2] {
 
 fn picture(scan: &Scan, section: &Section, [black, white]: [f32; 2]) -> io::Result<Vec<u8>> {
     let [columns, rows] = section.size;
-    let holds = |bits: &BitVolume, column: usize, row: usize| {
-        let mut voxel = [section.index; 3];
-        voxel[section.spans[0]] = column.min(columns - 1) * section.step;
-        voxel[section.spans[1]] = row.min(rows - 1) * section.step;
-        bits.get(voxel.map(|index| index as i32))
-    };
+    let holds =
+        |bits: &BitVolume, column: usize, row: usize| bits.get(voxel_of(section, column, row));
     // Small slices are enlarged, so that the outline is thinner than a voxel.
     let zoom = (400 / columns.max(rows)).max(1);
     let width = columns * zoom;
@@ -97,14 +131,17 @@ fn picture(scan: &Scan, section: &Section, [black, white]: [f32; 2]) -> io::Resu
             }
         }
     }
+    png(&pixels, width, (0..GREYS).map(|grey| [grey; 3]).chain(COLOURS).flatten().collect())
+}
+
+fn png(pixels: &[u8], width: usize, palette: Vec<u8>) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width as u32, (rows * zoom) as u32);
+    let mut encoder = png::Encoder::new(&mut bytes, width as u32, (pixels.len() / width) as u32);
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_compression(png::Compression::Fast);
-    encoder
-        .set_palette((0..GREYS).map(|grey| [grey; 3]).chain(COLOURS).flatten().collect::<Vec<_>>());
+    encoder.set_palette(palette);
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&pixels)?;
+    writer.write_image_data(pixels)?;
     writer.finish()?;
     Ok(bytes)
 }

@@ -13,6 +13,8 @@
   const points = decode("points", Int16Array);
   // Three vertices and a region each; -1 is no region and -2 a cap.
   const faces = decode("faces", Int32Array);
+  // Curvature and roughness in 127ths of the strongest, and a cell; -1 is none of the last two.
+  const shades = decode("shades", Int8Array);
   const { width, height } = canvas;
   const context = canvas.getContext("2d");
   const image = context.createImageData(width, height);
@@ -40,6 +42,17 @@
     const depth = 0.18 + 0.14 * ((region * 0.414) % 1);
     return 0.66 + depth * Math.cos(region * 2.39996 + phase);
   }
+
+  const RED = [0.85, 0.16, 0.12], BLUE = [0.13, 0.38, 0.8];
+  const tint = (share, k) => 0.93 + Math.abs(share) * ((share > 0 ? RED : BLUE)[k] - 0.93);
+  // Channel k of face f, for each way of colouring.
+  const colourings = {
+    region: (f, k) => regionChannel(faces[4 * f + 3], 2.094 * k),
+    normal: (f, k) => 0.55 + 0.45 * normals[3 * f + k],
+    curvature: (f, k) => tint(shades[3 * f] / 127, k),
+    roughness: (f, k) => (shades[3 * f + 1] < 0 ? 0.65 : tint(shades[3 * f + 1] / 127, k)),
+    cell: (f, k) => regionChannel(shades[3 * f + 2], 2.094 * k),
+  };
 
   function fill(a, b, c, colour) {
     const ax = screen[a], ay = screen[a + 1], az = screen[a + 2];
@@ -90,14 +103,15 @@
     }
     pixels.fill(0);
     depths.fill(-Infinity);
-    const byNormal = control("colouring").value === "normal", caps = control("caps").checked;
+    const channel = colourings[control("colouring").value], caps = control("caps").checked;
+    control("key").textContent = control("colouring").selectedOptions[0].dataset.key;
     for (let f = 0; f < faces.length / 4; f++) {
       const region = faces[4 * f + 3];
       if (region === -2 && !caps) continue;
       const shade = 255 * (0.45 + 0.55 * Math.abs(along(light, normals, 3 * f)));
       let colour = 0xff000000;
       for (let k = 0; k < 3; k++) {
-        const level = byNormal && region !== -2 ? 0.55 + 0.45 * normals[3 * f + k] : regionChannel(region, 2.094 * k);
+        const level = region === -2 ? regionChannel(region, 0) : channel(f, k);
         colour |= (shade * level) << (8 * k);
       }
       fill(3 * faces[4 * f], 3 * faces[4 * f + 1], 3 * faces[4 * f + 2], colour);

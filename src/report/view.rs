@@ -1,30 +1,93 @@
 //! The mesh for the 3D view: all of it, or as much of its middle as the page can hold.
 
-use super::figures::count;
+use super::escape;
+use super::figures::{count, real};
+use crate::measure::RegionRow;
 use crate::mesh::{Mesh, Triangle};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-/// At 16 bytes each, and 6 for each of up to three vertices, these stay under 14 MB as text.
+/// At 19 bytes each, and 6 for each of up to three vertices, these stay under 15 MB as text.
 const MOST_TRIANGLES: usize = 300_000;
 
-pub(super) fn section(mesh: &Mesh) -> String {
+/// What the triangles can be coloured by.
+pub(super) struct Colourings<'a> {
+    /// The one shown at the start.
+    pub first: &'static str,
+    pub regions: &'a [RegionRow],
+    pub has_cells: bool,
+    /// The mean curvature that gets the strongest colour.
+    pub strong_curvature: f64,
+    pub unit: &'a str,
+}
+
+impl Colourings<'_> {
+    /// The roughness that gets the strongest colour: that of the roughest but a twentieth of the regions.
+    fn strong_roughness(&self) -> f64 {
+        let mut all: Vec<f64> = self.regions.iter().map(|row| row.width /*TEMP*/).collect();
+        let rank = all.len() * 19 / 20;
+        let strong =
+            (rank < all.len()).then(|| *all.select_nth_unstable_by(rank, f64::total_cmp).1);
+        strong.filter(|&strong| strong > 0.0).or(all.into_iter().reduce(f64::max)).unwrap_or(0.0)
+    }
+
+    /// Each with the key to its colours.
+    fn options(&self, strong_roughness: f64) -> String {
+        let (curvature, roughness, unit) =
+            (real(self.strong_curvature), real(strong_roughness), escape(self.unit));
+        let keys = [
+            ("region", String::new()),
+            ("normal", String::new()),
+            (
+                "curvature",
+                format!("Mean curvature: blue is −{curvature} and red +{curvature} per {unit}."),
+            ),
+            (
+                "roughness",
+                format!("Roughness of each region: white is 0 and red {roughness} {unit}."),
+            ),
+            ("cell", "Each face has the colour of the cell that it looks into.".into()),
+        ];
+        let option = |(name, key): &(&str, String)| {
+            format!(
+                r#"<option data-key="{key}"{}>{name}</option>"#,
+                if *name == self.first { " selected" } else { "" }
+            )
+        };
+        keys.iter().filter(|(name, _)| self.has_cells || *name != "cell").map(option).collect()
+    }
+}
+
+pub(super) fn section(mesh: &Mesh, colourings: &Colourings) -> String {
     if mesh.triangle_count() == 0 {
         return "<p>There is no surface to show.</p>\n".into();
     }
-    let (points, faces) = encode(mesh, MOST_TRIANGLES);
+    let EncodedMesh { points, faces, curvatures } = encode(mesh, MOST_TRIANGLES);
+    let strong_roughness = colourings.strong_roughness();
+    let options = colourings.options(strong_roughness);
     let (shown, all) = (count(faces.len() as u64), count(mesh.triangle_count() as u64));
     let part =
         if shown == all { format!("All {all}") } else { format!("The central {shown} of {all}") };
     let mut html = format!(
         r#"<div class="controls">
-<label>Colour by <select id="colouring"><option>region</option><option>normal</option></select></label>
+<label>Colour by <select id="colouring">{options}</select></label>
 <label><input type="checkbox" id="caps" checked> Caps on the border</label>
+<span id="key"></span>
 </div>
 <figure><canvas id="view" width="1100" height="680"></canvas>
 <figcaption>{part} triangles. Drag to turn, scroll to zoom, shift-drag to move, double-click to reset.</figcaption></figure>
 "#
     );
     embed(&mut html, "points", points.into_iter().flatten().flat_map(i16::to_le_bytes).collect());
+    // For each triangle, its curvature and roughness in 127ths of the strongest, and its cell's colour.
+    let shades = faces.iter().zip(curvatures).flat_map(|(face, curvature)| {
+        let row = colourings.regions.get(face[3] as usize);
+        let shade = |share: f64| (127.0 * share.clamp(-1.0, 1.0)) as i8;
+        let cell = row.and_then(|row| row.cell).map_or(-1, |cell| (cell % 127) as i8);
+        let roughness = row.map_or(-1, |row| shade(row.width/*TEMP*/ / strong_roughness));
+        [shade(f64::from(curvature) / colourings.strong_curvature), roughness, cell]
+            .map(i8::cast_unsigned)
+    });
+    embed(&mut html, "shades", shades.collect());
     embed(&mut html, "faces", faces.into_iter().flatten().flat_map(i32::to_le_bytes).collect());
     html
 }
@@ -36,8 +99,17 @@ fn embed(html: &mut String, id: &str, bytes: Vec<u8>) {
     *html += "</script>\n";
 }
 
-/// Vertices scaled to 16 bits, and at most `most` triangles with their regions (−1 none, −2 a cap).
-fn encode(mesh: &Mesh, most: usize) -> (Vec<[i16; 3]>, Vec<[i32; 4]>) {
+struct EncodedMesh {
+    /// Scaled to 16 bits.
+    points: Vec<[i16; 3]>,
+    /// Three vertices and a region; −1 is none, and −2 a cap.
+    faces: Vec<[i32; 4]>,
+    /// The mean curvature of each face.
+    curvatures: Vec<f32>,
+}
+
+/// With at most `most` triangles.
+fn encode(mesh: &Mesh, most: usize) -> EncodedMesh {
     let mut bounds = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
     for vertex in mesh.vertices() {
         bounds = [
@@ -68,22 +140,22 @@ fn encode(mesh: &Mesh, most: usize) -> (Vec<[i16; 3]>, Vec<[i32; 4]>) {
     let limit = limit.count();
 
     let (mut points, mut numbers) = (Vec::new(), rustc_hash::FxHashMap::default());
-    let face = |triangle: Triangle| {
+    let face = |(triangle, [k1, k2]): (Triangle, [f32; 2])| {
         let [a, b, c] = triangle.vertices.map(|vertex| {
             *numbers.entry(vertex).or_insert_with(|| {
                 points.push(quantise(mesh.vertex(vertex)));
                 points.len() as i32 - 1
             })
         });
-        [a, b, c, triangle.region.map_or(-1 - i32::from(triangle.cap), u32::cast_signed)]
+        (
+            [a, b, c, triangle.region.map_or(-1 - i32::from(triangle.cap), u32::cast_signed)],
+            k1.midpoint(k2),
+        )
     };
-    let faces = mesh
-        .triangles()
-        .filter(|triangle| furthest(triangle) <= limit)
-        .take(most)
-        .map(face)
-        .collect();
-    (points, faces)
+    let triangles = mesh.triangles().zip(std::iter::repeat([0.0; 2]) /*TEMP*/);
+    let (faces, curvatures) =
+        triangles.filter(|(triangle, _)| furthest(triangle) <= limit).take(most).map(face).unzip();
+    EncodedMesh { points, faces, curvatures }
 }
 
 #[cfg(test)]
@@ -99,9 +171,9 @@ mod tests {
         let mesh = analysis.mesh(&()).unwrap();
         let reach =
             |points: &[[i16; 3]]| points.as_flattened().iter().map(|c| c.abs()).max().unwrap();
-        let (points, faces) = super::encode(&mesh, usize::MAX);
+        let super::EncodedMesh { points, faces, .. } = super::encode(&mesh, usize::MAX);
         assert_eq!((faces.len(), reach(&points)), (mesh.triangle_count(), i16::MAX));
-        let (points, faces) = super::encode(&mesh, 200);
+        let super::EncodedMesh { points, faces, .. } = super::encode(&mesh, 200);
         assert!((150..=200).contains(&faces.len()) && reach(&points) < 28_000);
     }
 }

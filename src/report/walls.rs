@@ -21,20 +21,26 @@ pub(super) fn histograms(regions: &[RegionRow], unit: &str) -> String {
         "Wall area in {unit}²: how many of the {} flat faces {which} have each size.",
         count(faces.len() as u64)
     );
-    let areas = BarChart::of(faces)
-        .map_or("<p>No face is flat.</p>\n".into(), |bars| figure(&bars.chart().svg(), &caption));
+    let areas = BarChart::of(faces).map_or("<p>No face is flat.</p>\n".into(), |bars| {
+        figure(&bars.chart().svg(&format!("area ({unit}²)"), "faces"), &caption)
+    });
 
     let walls = || regions.iter().filter_map(|row| Some((row.thickness?, row.area)));
     let total: f64 = walls().map(|(_, area)| area).sum();
-    let shares = walls().map(|(thickness, area)| (thickness, 100.0 * area / total)).collect();
     let mean = real(walls().map(|(thickness, area)| thickness * area / total).sum());
     let caption = format!(
         "Wall thickness in {unit}, as a percentage of the area that has an opposite face. The mean is {mean}."
     );
     areas
-        + &BarChart::of(shares).map_or("<p>No region has an opposite face.</p>\n".into(), |bars| {
-            figure(&bars.chart().svg(), &caption)
-        })
+        + &BarChart::of_shares(walls().collect()).map_or(
+            "<p>No region has an opposite face.</p>\n".into(),
+            |bars| {
+                figure(
+                    &bars.chart().svg(&format!("wall thickness ({unit})"), "% of the area"),
+                    &caption,
+                )
+            },
+        )
 }
 
 pub(super) fn largest(regions: &[RegionRow], unit: &str) -> String {

@@ -25,13 +25,12 @@ mod shape;
 pub(crate) mod tests;
 mod tolerance;
 
-pub(crate) use graph::{Membership, RegionAdjacency, RegionMembers};
+pub(crate) use graph::{Membership, RegionAdjacency, RegionMembers, UnionFind};
 pub(crate) use plane::OrientedPlane;
 pub(crate) use region::{Proofs, Region, RegionId, Segmentation};
 #[cfg(feature = "python")]
 pub(crate) use {
     faces::{FaceFitter, RegionSurfel},
-    graph::UnionFind,
     tolerance::LEAST_REGION,
 };
 

@@ -137,6 +137,43 @@ impl BitVolume {
         self.contains(voxel) && self.row(y, z)[x / 64] >> (x % 64) & 1 == 1
     }
 
+    /// How many faces lie between an inside voxel and an outside one of the volume.
+    pub(crate) fn count_faces(&self) -> u64 {
+        self.sum_over_words(|word, at| {
+            Direction::ALL
+                .iter()
+                .map(|&side| (word & !self.word_beside(at, side, true)).count_ones())
+                .sum()
+        })
+    }
+
+    /// The box round the inside voxels, if there are any.
+    pub(crate) fn bounds(&self) -> Option<[Range<usize>; 3]> {
+        let [_, height, depth] = self.shape();
+        let join = |a: [Range<usize>; 3], b: [Range<usize>; 3]| {
+            std::array::from_fn(|k| a[k].start.min(b[k].start)..a[k].end.max(b[k].end))
+        };
+        let slices = crate::parallel::tabulate(depth, |z| {
+            let of_row = |y: usize| {
+                let row = self.row(y, z);
+                let [first, last] = [
+                    row.iter().position(|&word| word != 0)?,
+                    row.iter().rposition(|&word| word != 0)?,
+                ];
+                let xs = 64 * first + row[first].trailing_zeros() as usize
+                    ..64 * last + row[last].ilog2() as usize + 1;
+                Some([xs, y..y + 1, z..z + 1])
+            };
+            (0..height).filter_map(of_row).reduce(join)
+        });
+        slices.into_iter().flatten().reduce(join)
+    }
+
+    /// Whether all of the voxels `xs` of a row are inside.
+    pub(crate) fn holds_run(&self, xs: Range<usize>, y: usize, z: usize) -> bool {
+        run_words(xs).all(|(column, run)| self.row(y, z)[column] & run == run)
+    }
+
     /// Swaps inside and outside.
     pub(crate) fn complement(&mut self) {
         let width = self.shape[0];
@@ -160,9 +197,14 @@ impl BitVolume {
 
 /// Flips the voxels `xs` of a row.
 pub(crate) fn flip_run(row: &mut [u64], xs: Range<usize>) {
-    for (word, index) in row[xs.start / 64..xs.end.div_ceil(64)].iter_mut().zip(xs.start / 64..) {
+    run_words(xs).for_each(|(column, run)| row[column] ^= run);
+}
+
+/// Each word that the voxels `xs` of a row lie in, with their bits.
+fn run_words(xs: Range<usize>) -> impl Iterator<Item = (usize, u64)> {
+    (xs.start / 64..xs.end.div_ceil(64)).map(move |column| {
         let (before, after) =
-            (xs.start.saturating_sub(64 * index), (64 * index + 64).saturating_sub(xs.end));
-        *word ^= (u64::MAX << before) & (u64::MAX >> after);
-    }
+            (xs.start.saturating_sub(64 * column), (64 * column + 64).saturating_sub(xs.end));
+        (column, (u64::MAX << before) & (u64::MAX >> after))
+    })
 }

@@ -8,7 +8,6 @@ mod pieces;
 mod point_labels;
 pub(crate) mod points_vtp;
 mod polygons;
-mod profiles;
 mod record;
 mod stack;
 mod staging;
@@ -16,19 +15,21 @@ mod svg;
 mod tables;
 pub(crate) mod vtk;
 
-pub(crate) use labels::write_labels;
+pub(crate) use labels::{write_cell_labels, write_labels, write_map};
 pub use mesh::{MeshFaces, MeshFormat};
 pub(crate) use normals::{NormalsFormat, SurfelSource, write_normals};
 pub(crate) use pieces::through_io;
 pub(crate) use point_labels::{axis_name, point_labels, write_point_labels};
 pub(crate) use polygons::write_polygons;
-pub(crate) use profiles::write_profiles;
 pub(crate) use record::RecordLayout;
 pub use record::{SurfelField, SurfelRecord};
 pub(crate) use stack::{Stack, StackFormat};
 pub(crate) use staging::{PendingFile, PendingFolder};
 pub(crate) use svg::Drawing;
-pub(crate) use tables::{write_contacts, write_orientations, write_regions};
+pub(crate) use tables::{
+    write_cell_contacts, write_cells, write_contacts, write_orientations, write_profiles,
+    write_regions,
+};
 
 /// A file's ending in lower case.
 fn extension(path: &std::path::Path) -> String {

@@ -23,6 +23,8 @@ pub struct SurfelRecord {
     pub curvatures: [f32; 2],
     /// Whether its inside voxel is in its region's consensus set.
     pub inlier: bool,
+    /// The id of the cell that it looks into, or −1.
+    pub cell: i32,
 }
 
 /// What the files of normals can hold for each surfel besides their usual fields.
@@ -35,16 +37,19 @@ pub enum SurfelField {
     Curvature,
     /// `inlier`: [`SurfelRecord::inlier`].
     Inlier,
+    /// `cell`: [`SurfelRecord::cell`]. It needs cells.
+    Cell,
 }
 
 impl Named for SurfelField {
-    const VALUES: &[Self] = &[Self::Position, Self::Curvature, Self::Inlier];
+    const VALUES: &[Self] = &[Self::Position, Self::Curvature, Self::Inlier, Self::Cell];
 
     fn name(self) -> &'static str {
         match self {
             Self::Position => "position",
             Self::Curvature => "curvature",
             Self::Inlier => "inlier",
+            Self::Cell => "cell",
         }
     }
 }
@@ -103,6 +108,7 @@ impl RecordLayout {
                 vec![group("k1", &["k1"], FLOAT), group("k2", &["k2"], FLOAT)]
             }
             SurfelField::Inlier => vec![group("inlier", &["inlier"], BYTE)],
+            SurfelField::Cell => vec![group("cell", &["cell"], INT)],
         });
         usual.into_iter().chain(extra).collect()
     }
@@ -137,6 +143,7 @@ impl RecordLayout {
                     out.extend(record.curvatures.map(f32::to_le_bytes).as_flattened())
                 }
                 SurfelField::Inlier => out.push(record.inlier.into()),
+                SurfelField::Cell => out.extend(record.cell.to_le_bytes()),
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The CSV tables. They hold only numbers and booleans, so nothing needs quoting.
 
 use super::pieces::write_in_order;
+use crate::measure::{CellContact, CellRow, ProfileRow};
 use crate::measure::{Contact, Orientations, RegionRow};
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -26,6 +27,13 @@ impl CsvLines {
 
     fn reals(&mut self, values: [f64; 3]) -> &mut Self {
         self.real(values[0]).real(values[1]).real(values[2])
+    }
+
+    fn real_or_none(&mut self, value: Option<f64>) -> &mut Self {
+        match value {
+            Some(value) => self.real(value),
+            None => self.cell(""),
+        }
     }
 
     fn end(&mut self) {
@@ -95,5 +103,36 @@ pub(crate) fn write_orientations(
             .real(azimuth(sector))
             .real(azimuth(sector + 1));
         line.real(area).real(if total > 0.0 { area / total } else { 0.0 });
+    })
+}
+
+pub(crate) fn write_profiles(out: &mut (impl Write + Send), rows: &[ProfileRow]) -> io::Result<()> {
+    write_table(out, "axis,position,porosity,specific_surface", rows, |line, row| {
+        line.cell(['x', 'y', 'z'][row.axis]).cell(row.position);
+        line.real_or_none(row.porosity).real_or_none(row.specific_surface);
+    })
+}
+
+pub(crate) fn write_cells(out: &mut (impl Write + Send), rows: &[CellRow]) -> io::Result<()> {
+    let columns = "id,volume,diameter,cx,cy,cz,area,sphericity,axis1,axis2,axis3,ax,ay,az,\
+                   neighbours,closed,touches_border,weight";
+    write_table(out, columns, rows, |line, row| {
+        line.cell(row.id).real(row.volume).real(row.diameter).reals(row.centre).real(row.area);
+        line.real(row.sphericity).reals(row.axes).reals(row.direction).cell(row.neighbours);
+        line.cell(row.closed).cell(row.touches_border).real(row.weight);
+    })
+}
+
+pub(crate) fn write_cell_contacts(
+    out: &mut (impl Write + Send),
+    contacts: &[CellContact],
+) -> io::Result<()> {
+    let columns = "cell,neighbour,area,open_area,window_diameter,thickness,nx,ny,nz";
+    write_table(out, columns, contacts, |line, contact| {
+        line.cell(contact.cells[0])
+            .cell(contact.cells[1])
+            .real(contact.area)
+            .real(contact.open_area);
+        line.real(contact.window_diameter).real_or_none(contact.thickness).reals(contact.normal);
     })
 }

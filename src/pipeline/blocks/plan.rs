@@ -54,8 +54,10 @@ impl Job {
         if request.block.is_some_and(|side| side == 0 || side % TILE != 0) {
             return Err(Error::Invalid(format!("block must be a multiple of {TILE} voxels")));
         }
-        if !options.fields.is_empty() {
-            return Err(Error::Invalid("a run in blocks stores no further fields".into()));
+        if !options.fields.is_empty() || options.cells || options.thickness {
+            return Err(Error::Invalid(
+                "a run in blocks gives no further fields, cells or thickness".into(),
+            ));
         }
         let (shape, frame) = (read.region(input.source.shape())?.shape(), input.frame(read)?);
         let (is_open, options) = (options.border == Border::Open, options_json(read, options)?);

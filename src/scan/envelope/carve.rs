@@ -16,7 +16,7 @@ pub(super) fn carve(
     let voxels = |axis: usize| grid.bounds[axis].clone().map(|index| index as i64);
     // A voxel is in a ball where the least of |voxel − node|² − radius² is negative.
     let columns = parallel::tabulate(across * down, |column| {
-        let mut envelope = LowerEnvelope::default();
+        let mut envelope = LowerEnvelope::new(1);
         let nodes = zs.iter().zip((column..).step_by(across * down));
         envelope.reset(nodes.filter_map(|(&z, node)| Some([z, -ball(node)?])));
         envelope.at(voxels(2)).collect::<Vec<_>>()
@@ -25,7 +25,7 @@ pub(super) fn carve(
     let row_words = bits.row_words();
     let slices = bits.words_mut().chunks_mut(row_words * shape[1]).skip(grid.bounds[2].start);
     parallel::for_each(slices.take(grid.bounds[2].len()).enumerate(), |(z, slice)| {
-        let mut envelope = LowerEnvelope::default();
+        let mut envelope = LowerEnvelope::new(1);
         let mut chords: Vec<Vec<[i64; 2]>> = vec![Vec::new(); grid.bounds[1].len()];
         for (column, &x) in xs.iter().enumerate() {
             let nodes = ys.iter().zip(columns[column..].iter().step_by(across));

@@ -22,7 +22,7 @@ pub(super) struct NodeGrid {
 impl NodeGrid {
     /// `None` without material.
     pub(super) fn round(material: &BitVolume, in_air: [bool; 6]) -> Option<Self> {
-        let mut bounds = bounds_of(material)?;
+        let mut bounds = material.bounds()?;
         let step = bounds.iter().map(Range::len).max()?.div_ceil(ACROSS).max(2);
         let places = std::array::from_fn(|axis| {
             let [before, after] = [in_air[2 * axis], in_air[2 * axis + 1]];
@@ -65,7 +65,7 @@ impl NodeGrid {
                 .clone()
                 .filter_map(|y| Some((y as i64, gaps_in_row(material.row(y, z), xs)?)));
             let rows: Vec<_> = rows.collect();
-            let (mut envelope, mut squares) = (LowerEnvelope::default(), Vec::new());
+            let (mut envelope, mut squares) = (LowerEnvelope::new(1), Vec::new());
             for x in 0..across {
                 envelope.reset(rows.iter().map(|(y, gaps)| [*y, gaps[x] * gaps[x]]));
                 squares.extend(envelope.at(ys.iter().copied()));
@@ -74,32 +74,13 @@ impl NodeGrid {
         });
         let columns = parallel::tabulate(across * down, |column| {
             let (at, mut envelope) =
-                (column % across * down + column / across, LowerEnvelope::default());
+                (column % across * down + column / across, LowerEnvelope::new(1));
             let slices = self.bounds[2].clone().zip(&within_slices);
             envelope.reset(slices.filter_map(|(z, squares)| Some([z as i64, *squares.get(at)?])));
             envelope.at(zs.iter().copied()).collect::<Vec<_>>()
         });
         (0..zs.len()).flat_map(|z| columns.iter().map(move |column| column[z])).collect()
     }
-}
-
-fn bounds_of(material: &BitVolume) -> Option<[Range<usize>; 3]> {
-    let [_, height, depth] = material.shape();
-    let join = |a: [Range<usize>; 3], b: [Range<usize>; 3]| {
-        std::array::from_fn(|k| a[k].start.min(b[k].start)..a[k].end.max(b[k].end))
-    };
-    let slices = parallel::tabulate(depth, |z| {
-        let of_row = |y: usize| {
-            let row = material.row(y, z);
-            let [first, last] =
-                [row.iter().position(|&word| word != 0)?, row.iter().rposition(|&word| word != 0)?];
-            let xs = 64 * first + row[first].trailing_zeros() as usize
-                ..64 * last + row[last].ilog2() as usize + 1;
-            Some([xs, y..y + 1, z..z + 1])
-        };
-        (0..height).filter_map(of_row).reduce(join)
-    });
-    slices.into_iter().flatten().reduce(join)
 }
 
 /// How far each of the rising `places` is from a voxel of `row`, if it has any.

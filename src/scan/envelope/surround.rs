@@ -48,15 +48,8 @@ fn has_airy_edges(bits: &BitVolume, mask: Option<&BitVolume>, axis: usize) -> bo
         }
         !bits.get(voxel) && mask.is_none_or(|mask| mask.get(voxel))
     };
-    let mean_chord = || {
-        let starts = |word: u64, at| {
-            let start = |axis| {
-                (word & !bits.word_beside(at, Direction::new(axis, false), true)).count_ones()
-            };
-            (0..3).map(start).sum()
-        };
-        3.0 * (bits.voxel_count() - bits.count_inside()) as f64 / bits.sum_over_words(starts) as f64
-    };
+    let mean_chord =
+        || 6.0 * (bits.voxel_count() - bits.count_inside()) as f64 / bits.count_faces() as f64;
     (0..4).all(|edge| (0..shape[axis]).all(|along| is_air(edge, along)))
         && 4.0 * f64::from(shape[axis]) > EMPTY_CHORDS * mean_chord()
 }

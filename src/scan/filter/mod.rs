@@ -2,7 +2,7 @@
 
 mod drift;
 mod smooth;
-pub(super) mod specks;
+pub(crate) mod specks;
 
 pub use drift::Drift;
 pub(super) use smooth::Smoothed;

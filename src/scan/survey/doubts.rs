@@ -122,7 +122,7 @@ pub(super) fn thin_walls(bricks: &Bricks, phases: &Phases, inverted: bool) -> Op
     let (crest, depth) =
         (median(found.into_iter().flatten())?, phases.depth(usize::from(!inverted)));
     tracing::debug!(crest, depth, "walls surveyed");
-    (crest < LEAST_CREST || crest < 1.0 && depth < LEAST_DEPTH).then(|| {
+    (crest < LEAST_CREST || crest < 0.95 && depth < LEAST_DEPTH).then(|| {
         "the walls are too thin for the resolution: they stay well below the material's grey level, so \
          they come out perforated or too thick; scan with smaller voxels, or set --threshold nearer to \
          the pores' level to keep them closed".into()

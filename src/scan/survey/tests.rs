@@ -67,6 +67,22 @@ fn sound_scans_are_cut_midway_and_left_unfiltered() {
 }
 
 #[test]
+fn walls_along_the_grid_do_not_mislead_the_threshold() {
+    let edge = |depth: f32| {
+        0.5 + (depth / 1.6).clamp(-1.0, 1.0)
+            * (0.75 - 0.25 * (depth / 1.6).clamp(-1.0, 1.0).powi(2))
+    };
+    let array = Array3::from_shape_fn([SIDE; 3], |(z, ..)| {
+        0.25 + 0.5 * edge(1.8 - (z as f32 % 12.0 - 6.0).abs())
+    });
+    let noise = grey(Shape::Plane { normal: [0, 0, 1] }, 0.02, Mounting::default())
+        .slice(s![..30, .., ..])
+        .to_owned()
+        - 0.75;
+    assert_midway(&scan(&(&array.slice(s![..30, .., ..]) + &noise)), 0.02);
+}
+
+#[test]
 fn outliers_and_inclusions_move_nothing() {
     let (mut hot, mut grain) = (PLAIN.clone(), PLAIN.clone());
     hot.iter_mut()

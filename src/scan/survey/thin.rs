@@ -19,9 +19,17 @@ const STEEPEST: usize = 8;
 /// Fewer steps, as round a pore or two, meet the edge at too few places to show its steepest.
 const FEWEST_STEPS: usize = 4000;
 
-/// The most that the contrast may grow. Walls along the grid also show their edge at few places;
+/// An edge runs along the grid if the values two voxels aside differ by less than this share of the
+/// contrast: within 4°. It is then met at one place only, which may be far from its steepest.
+const ALONG_GRID: f32 = 0.06;
+
+/// The most that the contrast may grow. More would be believed of walls too thin to say anything;
 /// less would leave walls of 2 voxels too thick.
-const MOST_GAIN: f32 = 0.22;
+const MOST_GAIN: f32 = 0.3;
+
+/// Noise draws the result towards the threshold that picked the steps, so it is found again from there.
+/// Each round about halves that error, and costs a look at every brick.
+const ROUNDS: usize = 3;
 
 pub(super) fn restore_level(bricks: &Bricks, phases: &mut Phases) {
     let thin = usize::from(phases.depth(1) < phases.depth(0));
@@ -29,19 +37,42 @@ pub(super) fn restore_level(bricks: &Bricks, phases: &mut Phases) {
         return;
     }
     let (threshold, contrast) = (phases.threshold(), phases.contrast());
-    let mut steps = bricks
-        .map(|brick| {
-            let mut steps = Vec::new();
-            for (stride, len) in brick.axes().into_iter().filter(|&(_, len)| len > 3) {
-                for block in brick.values.chunks(stride * len) {
-                    for at in 0..stride * (len - 3) {
-                        let [before, a, b, after] =
-                            [0, 1, 2, 3].map(|step| block[at + step * stride]);
-                        // A step higher than the contrast is an inclusion's.
-                        if (a > threshold) != (b > threshold) && (a - b).abs() < contrast {
-                            let halfway = (9.0 * (a + b) - before - after) / 16.0;
-                            steps.extend(halfway.is_finite().then_some(((a - b).abs(), halfway)));
-                        }
+    let middle = (0..ROUNDS).try_fold(threshold, |guess, _| steepest_level(bricks, phases, guess));
+    let outwards = if thin == 1 { 1.0 } else { -1.0 };
+    let gain = 2.0 * outwards * (middle.unwrap_or(threshold) - threshold);
+    phases.levels[thin] += outwards * gain.clamp(0.0, MOST_GAIN * contrast);
+}
+
+/// The median value in the middle of the steepest steps across `threshold`.
+fn steepest_level(bricks: &Bricks, phases: &Phases, threshold: f32) -> Option<f32> {
+    let contrast = phases.contrast();
+    let mut steps =
+        crate::parallel::map(bricks.all.iter().zip(&phases.blurred), |(brick, blurred)| {
+            let (axes, mut steps) = (brick.axes(), Vec::new());
+            let is_slanted = |at: usize, (stride, len): (usize, usize)| {
+                let aside = if at / stride % len >= 2 {
+                    blurred.get(at - 2 * stride)
+                } else {
+                    blurred.get(at + 2 * stride)
+                };
+                aside.is_some_and(|aside| (aside - blurred[at]).abs() > ALONG_GRID * contrast)
+            };
+            for (axis, (stride, len)) in
+                axes.into_iter().enumerate().filter(|&(_, (_, len))| len > 3)
+            {
+                let blocks = (0..blurred.len()).step_by(stride * len);
+                for at in blocks.flat_map(|first| first + stride..first + stride * (len - 2)) {
+                    let [a, b] = [brick.values[at], brick.values[at + stride]];
+                    // A step higher than the contrast is an inclusion's.
+                    if (a > threshold) != (b > threshold)
+                        && (a - b).abs() < contrast
+                        && [1, 2].into_iter().any(|turn| is_slanted(at, axes[(axis + turn) % 3]))
+                    {
+                        let halfway = (9.0 * (a + b)
+                            - brick.values[at - stride]
+                            - brick.values[at + 2 * stride])
+                            / 16.0;
+                        steps.extend(halfway.is_finite().then_some(((a - b).abs(), halfway)));
                     }
                 }
             }
@@ -50,11 +81,8 @@ pub(super) fn restore_level(bricks: &Bricks, phases: &mut Phases) {
         .concat();
     let count = steps.len() / STEEPEST;
     if steps.len() < FEWEST_STEPS {
-        return;
+        return None;
     }
     let (steepest, ..) = steps.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
-    let middle = median(steepest.iter().map(|step| step.1)).unwrap_or(threshold);
-    let outwards = if thin == 1 { 1.0 } else { -1.0 };
-    phases.levels[thin] +=
-        outwards * (2.0 * outwards * (middle - threshold)).clamp(0.0, MOST_GAIN * contrast);
+    median(steepest.iter().map(|step| step.1))
 }

@@ -2,7 +2,7 @@
 
 mod dtype;
 mod histogram;
-pub(super) mod kernels;
+pub(crate) mod kernels;
 mod number;
 mod sample;
 mod tally;

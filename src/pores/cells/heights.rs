@@ -1,0 +1,110 @@
+//! The signed Euclidean distance transform, by one lower envelope of parabolas along each axis.
+//!
+//! Within a run of one phase, nothing beyond the run's ends can be nearer than they are. So both
+//! phases share one pass and one number a voxel. The border is no obstacle.
+
+use crate::error::Result;
+use crate::lattice::parabolas::LowerEnvelope;
+use crate::pores::grid::{Metric, VoxelGrid, has_bit};
+use crate::progress::Progress;
+use crate::volume::BitVolume;
+
+/// Marks a solid voxel above its squared distance.
+const SOLID: u32 = 1 << 31;
+const FAR: u32 = SOLID - 1;
+
+pub(super) struct Heights {
+    /// [`Self::SURFACE`] plus the distance in a pore, minus it in the solid, and 0 where not measured.
+    pub grid: VoxelGrid<u16>,
+    /// Steps of height in a unit of the metric.
+    pub steps: f32,
+    pub metric: Metric,
+}
+
+impl Heights {
+    pub(super) const SURFACE: u16 = 1 << 15;
+
+    /// Also returns its working memory, which the labels take over.
+    pub(super) fn new(
+        solid: &BitVolume,
+        within: Option<&BitVolume>,
+        metric: Metric,
+        progress: &dyn Progress,
+    ) -> Result<(Self, VoxelGrid<u32>)> {
+        /// Finer steps would only tell apart what the voxels' stairs have made up.
+        const FINEST: f32 = 64.0;
+        let squares = squared_distances(solid, &metric, progress)?;
+        let farthest = metric
+            .length(solid.shape().map(|side| side as f32))
+            .min((FAR as f32 / metric.one as f32).sqrt());
+        let highest = f32::from(Self::SURFACE - 1);
+        let steps = (highest / farthest).min(FINEST);
+        let mut grid = VoxelGrid::new(solid.shape())?;
+        grid.for_each_row(
+            progress,
+            || (),
+            |(), row, [y, z]| {
+                for (height, &square) in row.iter_mut().zip(squares.row(y, z)) {
+                    let size = (((square & FAR) as i32 as f32 / metric.one as f32).sqrt() * steps
+                        + 0.5)
+                        .min(highest) as u16;
+                    *height = if square & SOLID == 0 {
+                        Self::SURFACE + size
+                    } else {
+                        Self::SURFACE - size
+                    };
+                }
+                if let Some(known) = within.map(|within| within.row(y, z)) {
+                    row.iter_mut()
+                        .enumerate()
+                        .filter(|(x, _)| !has_bit(known, *x))
+                        .for_each(|(_, height)| *height = 0);
+                }
+            },
+        )?;
+        Ok((Self { grid, steps, metric }, squares))
+    }
+}
+
+/// In the metric's weights, saturating at [`FAR`].
+pub(super) fn squared_distances(
+    solid: &BitVolume,
+    metric: &Metric,
+    progress: &dyn Progress,
+) -> Result<VoxelGrid<u32>> {
+    let mut squares = VoxelGrid::new(solid.shape())?;
+    let envelope = |axis: usize| move || LowerEnvelope::new(metric.weights[axis]);
+    squares.for_each_row(progress, envelope(0), |envelope, row, [y, z]| {
+        let bits = solid.row(y, z);
+        row.iter_mut()
+            .enumerate()
+            .for_each(|(x, square)| *square = FAR | u32::from(has_bit(bits, x)) << 31);
+        transform_line(envelope, row);
+    })?;
+    for axis in [1, 2] {
+        squares.for_each_line(axis, progress, envelope(axis), |envelope, line, _| {
+            transform_line(envelope, line)
+        })?;
+    }
+    Ok(squares)
+}
+
+fn transform_line(envelope: &mut LowerEnvelope, line: &mut [u32]) {
+    let (mut start, len) = (0, line.len() as i64);
+    for run in line.chunk_by_mut(|a, b| (a ^ b) & SOLID == 0) {
+        let end = start + run.len() as i64;
+        let own = (start..).zip(&*run).filter(|(_, square)| **square & FAR != FAR);
+        let own = own.map(|(place, square)| [place, i64::from(square & FAR)]);
+        envelope.reset(
+            (start > 0)
+                .then_some([start - 1, 0])
+                .into_iter()
+                .chain(own)
+                .chain((end < len).then_some([end, 0])),
+        );
+        for (square, least) in run.iter_mut().zip(envelope.at(start..end)) {
+            *square = *square & SOLID | least.min(FAR.into()) as u32;
+        }
+        start = end;
+    }
+}
