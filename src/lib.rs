@@ -75,7 +75,7 @@ pub use measure::{
     CellContact, CellFigures, CellRow, Contact, Fabric, Orientations, ProfileRow, RegionRow,
     SampleFigures, Summary, ThicknessFigures,
 };
-pub use mesh::{Mesh, Triangle};
+pub use mesh::{Mesh, MeshPolygon, Triangle};
 pub use phantom::{Phantom, Shape};
 pub use pipeline::{
     Analysis, Destination, Options, Output, Volume, analyze, best_normals, probe_normals,

@@ -142,3 +142,37 @@ def test_the_command_keeps_its_exit_statuses(command):
     assert voxplane.__version__ in command("--version")
     assert "missing.tif" in command("info", "missing.tif", status=1)
     command("analyze", status=2)
+
+
+def test_a_mask_may_be_a_name_an_array_or_a_file(foam, tmp_path):
+    y, x = np.indices(foam.shape[1:])
+    known = np.broadcast_to(np.hypot(x - 30, y - 25) <= 20, foam.shape)
+    np.save(tmp_path / "none", known)
+    (tmp_path / "none.npy").rename(tmp_path / "none")
+    masks = "cylinder:30,25,20", known, known * 2.5, tmp_path / "none"
+    found = [voxplane.analyze(foam, mask=mask).summary for mask in masks]
+    assert {(each["measured"], each["area"]) for each in found} == {(known.sum(), found[0]["area"])}
+    with pytest.raises(ValueError, match="70 × 56 × 3"):
+        voxplane.analyze(foam, mask=known[:3])
+
+
+def test_cells_thickness_and_profiles_are_those_of_the_files(foam, tmp_path):
+    result = voxplane.analyze(foam, cells=True, thickness=True, fields=["cell", "position"])
+    result.save(tmp_path)
+    for name in "cells", "cell_contacts", "profiles":
+        stored, own = pd.read_csv(tmp_path / f"{name}.csv"), pd.DataFrame(getattr(result, name))
+        pd.testing.assert_frame_equal(stored, own, check_dtype=False, atol=1e-6)
+    solid = foam > result.summary["threshold"]
+    np.testing.assert_array_equal(result.thickness_map > 0, solid)
+    np.testing.assert_array_equal(result.separation_map > 0, ~solid)
+    np.testing.assert_array_equal(np.bincount(result.cell_labels.flat)[1:], result.cells["volume"])
+    outer = np.rint(result.centres + 0.01 * np.sign(result.surfels.probed)).astype(int)
+    assert (result.cell_labels[tuple(outer.T[::-1])] - 1 == result.surfels.cell_ids).mean() > 0.9
+    assert b"property int cell\nproperty float sx" in (tmp_path / "normals.ply").read_bytes()[:500]
+    assert voxplane.analyze(foam).cell_labels is None
+
+
+def test_a_cube_is_six_polygons(generate):
+    polygons = voxplane.analyze(generate("cube --size 64")).polygons
+    assert np.diff(polygons.offsets).tolist() == [4] * 6
+    assert sorted(polygons.region_ids) == list(range(6))

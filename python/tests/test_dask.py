@@ -18,6 +18,12 @@ def scan(generate):
     return generate("foam --size 200,140,70 --cell 40 --noise 0.1")
 
 
+@pytest.fixture(scope="module")
+def binary(scan):
+    """Blocks use no grey values between the voxels, so only here can all figures agree."""
+    return np.where(scan > 127, 255, 0).astype(np.uint8)
+
+
 def by_centre(centres, *columns):
     order = np.lexsort(centres.T)
     return [column[order] for column in (centres, *columns)]
@@ -51,20 +57,32 @@ def assert_agrees(blocks, single, read_vtk):
     [
         {},
         {"invert": True, "spacing": (1, 2, 3), "threshold": 130},
-        {"smooth": 0.8, "min_speck": 20, "crop": ((7, 190), (0, 140), (3, None))},
+        {"threshold": "otsu", "smooth": 0.8, "min_speck": 20, "crop": ((7, 190), (0, 140), (3, None))},
     ],
 )
-def test_blocks_agree_with_one_process_whatever_the_chunks(scan, read_vtk, tmp_path, options):
-    scan = 255 - scan if options.get("invert") else np.array(scan)
+def test_blocks_agree_with_one_process_whatever_the_chunks(binary, read_vtk, tmp_path, options):
+    scan = 255 - binary if options.get("invert") else binary
     array = da.from_array(scan, chunks=(33, 50, 91))
     blocks = voxplane.dask.analyze(array, tmp_path, block=64, **options)
     assert_agrees(blocks, voxplane.analyze(scan, **options), read_vtk)
     assert blocks.summary == json.loads((tmp_path / "summary.json").read_text())
 
 
-def test_a_closed_border_closes_the_volume_and_not_each_block(scan, read_vtk, tmp_path):
-    blocks = voxplane.dask.analyze(scan, tmp_path, block=64, border="closed")
-    single = voxplane.analyze(scan, border="closed")
+def test_a_grey_scan_gets_otsus_voxels_with_a_note_and_no_mask(scan, tmp_path):
+    blocks = voxplane.dask.analyze(scan, tmp_path, block=128).summary
+    single = voxplane.analyze(scan, threshold="otsu").summary
+    for key in "threshold", "inside", "surfels", "probes", "repeat":
+        assert blocks[key] == single[key], key
+    assert blocks["specific_surface"] == pytest.approx(single["specific_surface"], rel=0.02)
+    assert "Otsu" in blocks["notes"][0]
+    for options in {"mask": "sample"}, {"mask": scan}, {"cells": True}:
+        with pytest.raises(ValueError, match="in blocks"):
+            voxplane.dask.analyze(scan, tmp_path / "refused", **options)
+
+
+def test_a_closed_border_closes_the_volume_and_not_each_block(binary, read_vtk, tmp_path):
+    blocks = voxplane.dask.analyze(binary, tmp_path, block=64, border="closed")
+    single = voxplane.analyze(binary, border="closed")
     np.testing.assert_array_equal(
         *(by_centre(centres)[0] for centres in (read_vtk(blocks.index)["points"], single.centres))
     )
@@ -86,7 +104,7 @@ def test_joined_regions_hold_their_inliers(scan, read_vtk, tmp_path):
 
 
 def test_curved_surfaces_agree_too(generate, read_vtk, tmp_path):
-    torus = generate("torus --size 150 --noise 0.05")
+    torus = generate("torus --size 150")
     blocks = voxplane.dask.analyze(torus.filename, tmp_path, block=64)
     assert blocks.summary["regions"] == pytest.approx(
         voxplane.analyze(torus).summary["regions"], rel=0.005

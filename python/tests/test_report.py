@@ -1,6 +1,7 @@
 """The report in a real browser."""
 
 import shutil
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -23,7 +24,7 @@ PAINTED = """() => {
 def opened(foam, command, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     shutil.copy(foam.filename, folder / NAME)
-    command("analyze", folder / NAME, "-o", folder / "out", "--unit", UNIT)
+    command("analyze", folder / NAME, "-o", folder / "out", "--unit", UNIT, "--cells", "--thickness")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page, problems, requests = browser.new_page(), [], []
@@ -39,8 +40,8 @@ def test_the_page_is_whole_and_offline(opened):
     page, problems, requests = opened
     assert problems == []
     assert len([url for url in requests if not url.startswith("data:")]) == 1
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
-    assert page.locator("figure svg").count() == 4
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
+    assert page.locator("figure svg").count() >= 10
     assert page.locator("table").last.locator("tr").count() == 21
 
 
@@ -73,3 +74,18 @@ def test_the_view_turns_zooms_and_changes_colour(opened):
     assert painted() != zoomed
     page.dblclick("#view")
     assert painted() == recoloured
+
+
+def test_every_colouring_differs_and_a_plot_saves_as_svg(opened, tmp_path):
+    page, pictures = opened[0], set()
+    names = page.locator("#colouring option").all_inner_texts()
+    for name in names:
+        page.select_option("#colouring", name)
+        page.evaluate("new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
+        pictures.add(page.evaluate(PAINTED)[1])
+    assert len(pictures) == len(names) == 5
+    with page.expect_download() as download:
+        page.locator("figure", has_text="fits in the solid").get_by_text("Save as SVG").click()
+    download.value.save_as(tmp_path / "plot.svg")
+    labels = ElementTree.parse(tmp_path / "plot.svg").iter("{http://www.w3.org/2000/svg}text")
+    assert f"thickness ({UNIT})" in [label.text for label in labels]

@@ -5,7 +5,7 @@ Arrays of voxels are indexed ``[z, y, x]``. Every triple, given or returned, is 
 """
 
 from . import _native
-from ._analysis import Analysis, Mesh, Surfels, analyze, normals
+from ._analysis import Analysis, Mesh, PolygonMesh, Surfels, analyze, normals
 from ._fit import (
     AnnulusFit,
     BlurredFit,
@@ -30,6 +30,7 @@ __all__ = [
     "BlurredFit",
     "Mesh",
     "PlaneFit",
+    "PolygonMesh",
     "Surfels",
     "analyze",
     "fit_annuli",

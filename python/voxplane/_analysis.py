@@ -49,7 +49,22 @@ class Mesh:
     region_ids: NDArray[np.int32]
     """The region of each face, or −1."""
     caps: NDArray[np.bool_]
-    """Which faces only close the material where an open border cuts it."""
+    """Which faces only close the material where an open border or a mask cuts it."""
+    intersecting: int = 0
+    """How many triangles cross another."""
+
+
+@dataclass(frozen=True, eq=False)
+class PolygonMesh:
+    """The same surface with one planar polygon for each flat region."""
+
+    vertices: NDArray[np.float64]
+    """Those of the triangle mesh, of which some go unused."""
+    corners: NDArray[np.int64]
+    offsets: NDArray[np.int64]
+    """Polygon ``k`` has the vertices ``corners[offsets[k] : offsets[k + 1]]``."""
+    region_ids: NDArray[np.int32]
+    caps: NDArray[np.bool_]
 
 
 class Analysis:
@@ -130,6 +145,11 @@ class Analysis:
     def mesh(self) -> Mesh:
         """The mesh of the regions."""
         return Mesh(**self._engine.mesh())
+
+    @cached_property
+    def polygons(self) -> PolygonMesh:
+        """The mesh with its flat regions as polygons."""
+        return PolygonMesh(**self._engine.polygons())
 
     def save(
         self,

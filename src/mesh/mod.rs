@@ -34,7 +34,6 @@ mod umbrella;
 
 pub(crate) use output::Precision;
 pub use output::{Mesh, Triangle};
-#[allow(unused_imports)]
 pub use polygons::MeshPolygon;
 pub(crate) use polygons::{FaceList, ListedFace};
 

@@ -137,13 +137,11 @@ impl Mesh {
     }
 
     /// The principal curvatures `k₁ ≥ k₂` of the surface at each triangle, in order. A cap has NaN.
-    #[allow(dead_code)]
     pub(crate) fn curvatures(&self) -> impl Iterator<Item = [f32; 2]> + Clone + Send + '_ {
         self.stored_triangles().map(|triangle| triangle.curvatures.map(bf16::to_f32))
     }
 
     /// A sentence for each way in which the mesh falls short. Most meshes have none.
-    #[allow(dead_code)]
     pub(crate) fn notes(&self) -> Vec<String> {
         let MeshFaults { intersecting_triangles, crowded_vertices, outgrew_single } = self.faults;
         let mut notes = Vec::new();

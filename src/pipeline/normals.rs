@@ -83,7 +83,7 @@ pub(crate) fn normals_to_file(
         progress,
     )?;
     let mut times = volume.times.clone();
-    let layout = RecordLayout::with(&options.fields);
+    let layout = RecordLayout::with(&options.fields, &volume.scan.frame);
     let count = if raw {
         let source = ProbedNormals::new(&volume, options, progress);
         times.time(Stage::Probe, || {

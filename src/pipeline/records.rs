@@ -24,7 +24,8 @@ pub(super) fn record(
     normal: [f64; 3],
     label: RegionId,
 ) -> SurfelRecord {
-    let centre = to_world.point(surfel.centre()).map(|c| c as f32);
+    let unrounded = to_world.point(surfel.centre());
+let centre = unrounded.map(|c| c as f32);
     SurfelRecord {
         centre,
         normal: to_world.normal(normal).map(|c| c as f32),
@@ -36,6 +37,7 @@ pub(super) fn record(
         curvatures: [f32::NAN; 2],
         inlier: false,
         cell: -1,
+unrounded: [unrounded; 2],
     }
 }
 
@@ -79,8 +81,8 @@ impl<'a> BestNormals<'a> {
         if !self.is_whole {
             return usual;
         }
-        SurfelRecord {
-            position: to_world.point(scene.position(id)).map(|c| c as f32),
+        let position = to_world.point(scene.position(id));
+SurfelRecord { position: position.map(|c| c as f32), unrounded: [usual.unrounded[0], position],
             curvatures: scene.curvatures(id),
             inlier: self.segmented.is_inlier(id),
             cell: self

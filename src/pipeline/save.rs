@@ -23,12 +23,13 @@ use std::io::Write;
 use std::path::Path;
 
 /// The whole job. It writes each result as soon as it can, and then lets go of its memory.
+/// Returns the mesh's notes too, which the summary cannot hold since not every run has a mesh.
 pub(crate) fn analyze_to_folder(
     input: &InputFile,
     options: &Options,
     destination: &Destination,
     progress: &dyn Progress,
-) -> Result<Summary> {
+) -> Result<(Summary, Vec<String>)> {
     options.checked_tolerance()?;
     let destination = &destination.suited_to(options)?;
     let folder = destination.prepare(Some(&input.path))?;
@@ -40,8 +41,8 @@ pub(crate) fn analyze_to_folder(
     let mut times = analysis.times.clone();
     times.time(Stage::Write, || analysis.write_fields(&folder, destination, progress))?;
     (analysis.segmented.probes, analysis.contacts, analysis.pores.thickness) = Default::default();
-    analysis.write_rest(folder, destination, times, progress)?;
-    Ok(analysis.summary)
+    let notes = analysis.write_rest(folder, destination, times, progress)?;
+Ok((analysis.summary, notes))
 }
 
 fn write_polygons(folder: &PendingFolder, polygons: &Polygons, frame: &Frame) -> Result<()> {
@@ -95,6 +96,7 @@ pub(super) fn finish(
     input: Option<&Path>,
     options: Value,
     summary: &Summary,
+    mesh: Value,
     times: &Stopwatch,
 ) -> Result<()> {
     let run = json!({
@@ -103,6 +105,7 @@ pub(super) fn finish(
            "input": input.map(Path::to_string_lossy),
            "options": options,
     "repeat": summary.repeat,
+"mesh": mesh,
            "threads": rayon::current_num_threads(),
            "seconds": times.to_json(),
            "peak_memory_bytes": memory::peak(),
@@ -126,7 +129,7 @@ impl Analysis {
             times.time(Stage::Write, || write_polygons(&folder, &polygons, &scan.frame))?;
         }
         times.time(Stage::Write, || self.write_fields(&folder, destination, progress))?;
-        self.write_rest(folder, destination, times, progress)
+        self.write_rest(folder, destination, times, progress).map(drop)
     }
 
     /// The tables and the per-surfel files.
@@ -154,7 +157,7 @@ impl Analysis {
                     write::write_normals(
                         file,
                         NormalsFormat::Ply,
-                        &RecordLayout::with(&self.options.fields),
+                        &RecordLayout::with(&self.options.fields, &scan.frame),
                         &source,
                     )
                 }),
@@ -201,17 +204,20 @@ impl Analysis {
         }
     }
 
-    /// The meshes, the report and `run.json`.
+    /// The meshes, the report and `run.json`. Returns the mesh's notes.
     fn write_rest(
         &self,
         folder: PendingFolder,
         destination: &Destination,
         mut times: Stopwatch,
         progress: &dyn Progress,
-    ) -> Result<()> {
+    ) -> Result<Vec<String>> {
+let (mut notes, mut facts) = (Vec::new(), Value::Null);
         let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
         if wants_report || !formats.is_empty() {
             let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
+            notes = mesh.notes();
+            facts = json!({ "vertices": mesh.vertex_count(), "triangles": mesh.triangle_count(), "intersecting": mesh.intersecting_triangles(), "notes": notes });
             progress.start(Stage::Write, 0);
             let write_mesh = |&format: &crate::write::MeshFormat| {
                 folder.write(&mesh_file(format), |out| {
@@ -244,8 +250,7 @@ impl Analysis {
             folder,
             self.volume.path.as_deref(),
             options_json(&self.volume.options, &self.options)?,
-            &self.summary,
-            &times,
-        )
+            &self.summary, facts, &times)?;
+Ok(notes)
     }
 }

@@ -152,7 +152,7 @@ fn encode(mesh: &Mesh, most: usize) -> EncodedMesh {
             k1.midpoint(k2),
         )
     };
-    let triangles = mesh.triangles().zip(std::iter::repeat([0.0; 2]) /*TEMP*/);
+    let triangles = mesh.triangles().zip(mesh.curvatures());
     let (faces, curvatures) =
         triangles.filter(|(triangle, _)| furthest(triangle) <= limit).take(most).map(face).unzip();
     EncodedMesh { points, faces, curvatures }

@@ -1,7 +1,7 @@
 //! The normal field as PLY, NumPy, VTK or CSV, written while it is being computed.
 
 use super::pieces::{Placed, through_io, write_in_order, write_in_turn};
-use super::record::{FLOAT, INT, RecordLayout};
+use super::record::{DOUBLE, FLOAT, INT, RecordLayout};
 use super::{SurfelRecord, npy, points_vtp};
 use crate::error::{Error, Result};
 use std::fs::File;
@@ -122,9 +122,10 @@ fn write_csv(
             let mut rest = &packed[..];
             for &kind in &kinds {
                 // Writing to a vector cannot fail.
-                let _ = match rest.first_chunk() {
-                    Some(&word) if kind == FLOAT => write!(text, "{},", f32::from_le_bytes(word)),
-                    Some(&word) if kind == INT => write!(text, "{},", i32::from_le_bytes(word)),
+                let _ = match (rest.first_chunk(), rest.first_chunk()) {
+(_, Some(&words)) if kind == DOUBLE => write!(text, "{},", f64::from_le_bytes(words)),
+(Some(&word), _) if kind == FLOAT => write!(text, "{},", f32::from_le_bytes(word)),
+                    (Some(&word), _) if kind == INT => write!(text, "{},", i32::from_le_bytes(word)),
                     _ => write!(text, "{},", rest[0]),
                 };
                 rest = &rest[kind.size..];

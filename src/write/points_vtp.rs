@@ -79,8 +79,8 @@ impl ArrayStarts {
 
 /// The index through which ParaView opens several such files as one.
 #[cfg(feature = "python")]
-pub(crate) fn index(files: &[String]) -> String {
-    let tags: Vec<_> = RecordLayout::default()
+pub(crate) fn index(layout: &RecordLayout, files: &[String]) -> String {
+    let tags: Vec<_> = layout
         .groups()
         .iter()
         .map(|group| format!("<PDataArray {}/>", attributes(group)))

@@ -1,5 +1,6 @@
 //! One surfel as users get it.
 
+use crate::volume::Frame;
 use crate::named::Named;
 use crate::probe::Status;
 
@@ -25,6 +26,8 @@ pub struct SurfelRecord {
     pub inlier: bool,
     /// The id of the cell that it looks into, or −1.
     pub cell: i32,
+    /// The centre and the position before rounding, for a volume far from the origin.
+    pub(crate) unrounded: [[f64; 3]; 2],
 }
 
 /// What the files of normals can hold for each surfel besides their usual fields.
@@ -65,6 +68,7 @@ pub(super) struct FieldType {
 
 pub(super) const FLOAT: FieldType =
     FieldType { ply: "float", numpy: "<f4", vtk: "Float32", size: 4 };
+pub(super) const DOUBLE: FieldType = FieldType { ply: "double", numpy: "<f8", vtk: "Float64", size: 8 };
 pub(super) const INT: FieldType = FieldType { ply: "int", numpy: "<i4", vtk: "Int32", size: 4 };
 const BYTE: FieldType = FieldType { ply: "uchar", numpy: "|u1", vtk: "UInt8", size: 1 };
 
@@ -83,27 +87,31 @@ impl FieldGroup {
 }
 
 /// The fields of a file in order, little-endian and without padding.
-#[derive(Clone, Default)]
-pub(crate) struct RecordLayout(Vec<SurfelField>);
+pub(crate) struct RecordLayout {
+ extra: Vec<SurfelField>,
+ /// Whether points need 64 bits.
+ is_far: bool,
+}
 
 impl RecordLayout {
     /// The usual fields, then each of `extra` once, in the order given.
-    pub(crate) fn with(extra: &[SurfelField]) -> Self {
+    pub(crate) fn with(extra: &[SurfelField], frame: &Frame) -> Self {
         let first = extra.iter().enumerate().filter(|(at, field)| !extra[..*at].contains(field));
-        Self(first.map(|(_, &field)| field).collect())
+        Self { extra: first.map(|(_, &field)| field).collect(), is_far: frame.needs_doubles() }
     }
 
     pub(super) fn groups(&self) -> Vec<FieldGroup> {
         let group = |array, columns, kind| FieldGroup { array, columns, kind };
+        let point = if self.is_far { DOUBLE } else { FLOAT };
         let usual = [
-            group("Points", &["x", "y", "z"], FLOAT),
+            group("Points", &["x", "y", "z"], point),
             group("normal", &["nx", "ny", "nz"], FLOAT),
             group("probed", &["px", "py", "pz"], INT),
             group("region", &["region"], INT),
             group("status", &["status"], BYTE),
         ];
-        let extra = self.0.iter().flat_map(|field| match field {
-            SurfelField::Position => vec![group("position", &["sx", "sy", "sz"], FLOAT)],
+        let extra = self.extra.iter().flat_map(|field| match field {
+            SurfelField::Position => vec![group("position", &["sx", "sy", "sz"], point)],
             SurfelField::Curvature => {
                 vec![group("k1", &["k1"], FLOAT), group("k2", &["k2"], FLOAT)]
             }
@@ -133,11 +141,16 @@ impl RecordLayout {
             words[6 + k] = record.probed[k].to_le_bytes();
         }
         words[9] = record.region.to_le_bytes();
-        out.extend_from_slice(&usual);
-        for field in &self.0 {
+        let doubles = |point: usize| record.unrounded[point].map(f64::to_le_bytes);
+if self.is_far {
+ out.extend(doubles(0).as_flattened().iter().chain(&usual[12..]));
+} else {
+ out.extend_from_slice(&usual);
+}
+        for field in &self.extra {
             match field {
-                SurfelField::Position => {
-                    out.extend(record.position.map(f32::to_le_bytes).as_flattened())
+                SurfelField::Position if self.is_far => out.extend(doubles(1).as_flattened()),
+SurfelField::Position => { out.extend(record.position.map(f32::to_le_bytes).as_flattened())
                 }
                 SurfelField::Curvature => {
                     out.extend(record.curvatures.map(f32::to_le_bytes).as_flattened())
