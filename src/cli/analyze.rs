@@ -100,7 +100,8 @@ pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<
         thickness: arguments.thickness,
         ..arguments.surface.options()
     };
-    let (summary, mesh_notes) = pipeline::analyze_to_folder(input, &options, &destination, console)?;
+    let (summary, mesh_notes) =
+        pipeline::analyze_to_folder(input, &options, &destination, console)?;
     console.notes(&summary.warnings, &[&summary.notes[..], &mesh_notes].concat());
     let mut lines = figures::headlines(&summary);
     /// Below this share of pores, or of material, the hint would be noise.

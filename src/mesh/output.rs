@@ -8,7 +8,7 @@ use half::bf16;
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
     pub(super) chunks: Vec<MeshChunk>,
-    pub(super) frame: Frame,
+    pub(crate) frame: Frame,
     pub(crate) precision: Precision,
     pub(super) faults: MeshFaults,
 }

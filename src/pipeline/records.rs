@@ -25,7 +25,7 @@ pub(super) fn record(
     label: RegionId,
 ) -> SurfelRecord {
     let unrounded = to_world.point(surfel.centre());
-let centre = unrounded.map(|c| c as f32);
+    let centre = unrounded.map(|c| c as f32);
     SurfelRecord {
         centre,
         normal: to_world.normal(normal).map(|c| c as f32),
@@ -37,7 +37,7 @@ let centre = unrounded.map(|c| c as f32);
         curvatures: [f32::NAN; 2],
         inlier: false,
         cell: -1,
-unrounded: [unrounded; 2],
+        unrounded: [unrounded; 2],
     }
 }
 
@@ -82,7 +82,9 @@ impl<'a> BestNormals<'a> {
             return usual;
         }
         let position = to_world.point(scene.position(id));
-SurfelRecord { position: position.map(|c| c as f32), unrounded: [usual.unrounded[0], position],
+        SurfelRecord {
+            position: position.map(|c| c as f32),
+            unrounded: [usual.unrounded[0], position],
             curvatures: scene.curvatures(id),
             inlier: self.segmented.is_inlier(id),
             cell: self

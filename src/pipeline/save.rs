@@ -42,7 +42,7 @@ pub(crate) fn analyze_to_folder(
     times.time(Stage::Write, || analysis.write_fields(&folder, destination, progress))?;
     (analysis.segmented.probes, analysis.contacts, analysis.pores.thickness) = Default::default();
     let notes = analysis.write_rest(folder, destination, times, progress)?;
-Ok((analysis.summary, notes))
+    Ok((analysis.summary, notes))
 }
 
 fn write_polygons(folder: &PendingFolder, polygons: &Polygons, frame: &Frame) -> Result<()> {
@@ -105,7 +105,7 @@ pub(super) fn finish(
            "input": input.map(Path::to_string_lossy),
            "options": options,
     "repeat": summary.repeat,
-"mesh": mesh,
+    "mesh": mesh,
            "threads": rayon::current_num_threads(),
            "seconds": times.to_json(),
            "peak_memory_bytes": memory::peak(),
@@ -212,7 +212,7 @@ impl Analysis {
         mut times: Stopwatch,
         progress: &dyn Progress,
     ) -> Result<Vec<String>> {
-let (mut notes, mut facts) = (Vec::new(), Value::Null);
+        let (mut notes, mut facts) = (Vec::new(), Value::Null);
         let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
         if wants_report || !formats.is_empty() {
             let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
@@ -250,7 +250,10 @@ let (mut notes, mut facts) = (Vec::new(), Value::Null);
             folder,
             self.volume.path.as_deref(),
             options_json(&self.volume.options, &self.options)?,
-            &self.summary, facts, &times)?;
-Ok(notes)
+            &self.summary,
+            facts,
+            &times,
+        )?;
+        Ok(notes)
     }
 }

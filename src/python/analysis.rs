@@ -84,16 +84,21 @@ impl PyAnalysis {
         let split = |face: Triangle| {
             (face.vertices.map(i64::from), face.region.map_or(-1, u32::cast_signed), face.cap)
         };
-        let (vertices, (faces, regions, caps), intersecting) = interruptible(py, self.threads, |progress| {
-            let mesh = self.result.mesh(progress)?;
-            Ok((mesh.vertices().collect(), mesh.triangles().map(split).collect(), mesh.intersecting_triangles()))
-        })?;
+        let (vertices, (faces, regions, caps), intersecting) =
+            interruptible(py, self.threads, |progress| {
+                let mesh = self.result.mesh(progress)?;
+                Ok((
+                    mesh.vertices().collect(),
+                    mesh.triangles().map(split).collect(),
+                    mesh.intersecting_triangles(),
+                ))
+            })?;
         let table = PyDict::new(py);
         put_rows::<f64, 3>(&table, "vertices", vertices)?;
         put_rows::<i64, 3>(&table, "faces", faces)?;
         put::<i32>(&table, "region_ids", regions)?;
         put::<bool>(&table, "caps", caps)?;
-table.set_item("intersecting", intersecting)?;
+        table.set_item("intersecting", intersecting)?;
         Ok(table)
     }
 
@@ -108,9 +113,21 @@ table.set_item("intersecting", intersecting)?;
         });
         let table = PyDict::new(py);
         put_rows::<f64, 3>(&table, "vertices", vertices)?;
-        put(&table, "corners", polygons.iter().flat_map(|polygon| &polygon.vertices).map(|&corner| i64::from(corner)).collect())?;
+        put(
+            &table,
+            "corners",
+            polygons
+                .iter()
+                .flat_map(|polygon| &polygon.vertices)
+                .map(|&corner| i64::from(corner))
+                .collect(),
+        )?;
         put(&table, "offsets", [0].into_iter().chain(ends).collect())?;
-        put(&table, "region_ids", polygons.iter().map(|polygon| polygon.region.map_or(-1, u32::cast_signed)).collect())?;
+        put(
+            &table,
+            "region_ids",
+            polygons.iter().map(|polygon| polygon.region.map_or(-1, u32::cast_signed)).collect(),
+        )?;
         put(&table, "caps", polygons.iter().map(|polygon| polygon.cap).collect())?;
         Ok(table)
     }

@@ -31,7 +31,7 @@ fn column<R, T: Element>(
     put(table, name, rows.iter().map(cell).collect())
 }
 
-/// The columns of `regions.csv`; a missing `opposite` is −1 and a missing `thickness` NaN.
+/// The columns of `regions.csv`; a missing `opposite` or `cell` is −1 and a missing `thickness` NaN.
 pub(super) fn regions<'py>(py: Python<'py>, rows: &[RegionRow]) -> PyResult<Columns<'py>> {
     let table = PyDict::new(py);
     let whole = |name: &str, cell: &dyn Fn(&RegionRow) -> i64| column(&table, rows, name, cell);
@@ -53,6 +53,7 @@ pub(super) fn regions<'py>(py: Python<'py>, rows: &[RegionRow]) -> PyResult<Colu
     real("thickness", &|row| row.thickness.unwrap_or(f64::NAN))?;
     column(&table, rows, "touches_border", |row| row.touches_border)?;
     real("roughness", &|row| row.roughness)?;
+    whole("cell", &|row| row.cell.map_or(-1, i64::from))?;
     Ok(table)
 }
 

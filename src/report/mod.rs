@@ -89,7 +89,10 @@ impl Report<'_> {
             style = include_str!("style.css"),
             headlines = figures::headlines(self.summary).iter().map(headline).collect::<String>(),
             warnings = paragraphs("warning", &mut warnings.iter()),
-            notes = paragraphs("note", &mut notes.iter().filter(|note| !warnings.contains(note)).chain(&self.mesh.notes())),
+            notes = paragraphs(
+                "note",
+                &mut notes.iter().filter(|note| !warnings.contains(note)).chain(&self.mesh.notes())
+            ),
             profiles = profiles::section(self.profiles, unit),
             view = view,
             cells = part("Cells", cells.transpose()?.unwrap_or_default()),

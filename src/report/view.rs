@@ -23,7 +23,7 @@ pub(super) struct Colourings<'a> {
 impl Colourings<'_> {
     /// The roughness that gets the strongest colour: that of the roughest but a twentieth of the regions.
     fn strong_roughness(&self) -> f64 {
-        let mut all: Vec<f64> = self.regions.iter().map(|row| row.width /*TEMP*/).collect();
+        let mut all: Vec<f64> = self.regions.iter().map(|row| row.roughness).collect();
         let rank = all.len() * 19 / 20;
         let strong =
             (rank < all.len()).then(|| *all.select_nth_unstable_by(rank, f64::total_cmp).1);
@@ -83,7 +83,7 @@ pub(super) fn section(mesh: &Mesh, colourings: &Colourings) -> String {
         let row = colourings.regions.get(face[3] as usize);
         let shade = |share: f64| (127.0 * share.clamp(-1.0, 1.0)) as i8;
         let cell = row.and_then(|row| row.cell).map_or(-1, |cell| (cell % 127) as i8);
-        let roughness = row.map_or(-1, |row| shade(row.width/*TEMP*/ / strong_roughness));
+        let roughness = row.map_or(-1, |row| shade(row.roughness / strong_roughness));
         [shade(f64::from(curvature) / colourings.strong_curvature), roughness, cell]
             .map(i8::cast_unsigned)
     });

@@ -40,7 +40,7 @@ impl Surface {
     pub(crate) const MAX_FACES: usize = u32::MAX as usize - 16;
 
     /// What all stages together may need for each face. Extraction refuses to start without it.
-    pub(crate) const ANALYSIS_BYTES: u64 = 80;
+    pub(crate) const ANALYSIS_BYTES: u64 = 100;
 
     pub(crate) fn extract(domain: Domain) -> Result<Self> {
         let tiling = Tiling::new(domain.shape());
@@ -133,7 +133,7 @@ impl Surface {
 
     /// For each face, the face across each of its edges, in the order of
     /// [`Direction::sides`](crate::lattice::Direction::sides).
-    /// Voxels that share only an edge are kept apart.
+    /// Inside voxels that share only an edge are joined.
     #[inline]
     pub(crate) fn neighbours(&self) -> &TiSlice<SurfelId, [SurfelId; 4]> {
         TiSlice::from_ref(bytemuck::cast_slice(&self.neighbours))

@@ -123,9 +123,15 @@ fn write_csv(
             for &kind in &kinds {
                 // Writing to a vector cannot fail.
                 let _ = match (rest.first_chunk(), rest.first_chunk()) {
-(_, Some(&words)) if kind == DOUBLE => write!(text, "{},", f64::from_le_bytes(words)),
-(Some(&word), _) if kind == FLOAT => write!(text, "{},", f32::from_le_bytes(word)),
-                    (Some(&word), _) if kind == INT => write!(text, "{},", i32::from_le_bytes(word)),
+                    (_, Some(&words)) if kind == DOUBLE => {
+                        write!(text, "{},", f64::from_le_bytes(words))
+                    }
+                    (Some(&word), _) if kind == FLOAT => {
+                        write!(text, "{},", f32::from_le_bytes(word))
+                    }
+                    (Some(&word), _) if kind == INT => {
+                        write!(text, "{},", i32::from_le_bytes(word))
+                    }
                     _ => write!(text, "{},", rest[0]),
                 };
                 rest = &rest[kind.size..];

@@ -1,8 +1,8 @@
 //! One surfel as users get it.
 
-use crate::volume::Frame;
 use crate::named::Named;
 use crate::probe::Status;
+use crate::volume::Frame;
 
 /// One surfel: a vertex of `normals.ply`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,7 +68,8 @@ pub(super) struct FieldType {
 
 pub(super) const FLOAT: FieldType =
     FieldType { ply: "float", numpy: "<f4", vtk: "Float32", size: 4 };
-pub(super) const DOUBLE: FieldType = FieldType { ply: "double", numpy: "<f8", vtk: "Float64", size: 8 };
+pub(super) const DOUBLE: FieldType =
+    FieldType { ply: "double", numpy: "<f8", vtk: "Float64", size: 8 };
 pub(super) const INT: FieldType = FieldType { ply: "int", numpy: "<i4", vtk: "Int32", size: 4 };
 const BYTE: FieldType = FieldType { ply: "uchar", numpy: "|u1", vtk: "UInt8", size: 1 };
 
@@ -88,9 +89,9 @@ impl FieldGroup {
 
 /// The fields of a file in order, little-endian and without padding.
 pub(crate) struct RecordLayout {
- extra: Vec<SurfelField>,
- /// Whether points need 64 bits.
- is_far: bool,
+    extra: Vec<SurfelField>,
+    /// Whether points need 64 bits.
+    is_far: bool,
 }
 
 impl RecordLayout {
@@ -142,15 +143,16 @@ impl RecordLayout {
         }
         words[9] = record.region.to_le_bytes();
         let doubles = |point: usize| record.unrounded[point].map(f64::to_le_bytes);
-if self.is_far {
- out.extend(doubles(0).as_flattened().iter().chain(&usual[12..]));
-} else {
- out.extend_from_slice(&usual);
-}
+        if self.is_far {
+            out.extend(doubles(0).as_flattened().iter().chain(&usual[12..]));
+        } else {
+            out.extend_from_slice(&usual);
+        }
         for field in &self.extra {
             match field {
                 SurfelField::Position if self.is_far => out.extend(doubles(1).as_flattened()),
-SurfelField::Position => { out.extend(record.position.map(f32::to_le_bytes).as_flattened())
+                SurfelField::Position => {
+                    out.extend(record.position.map(f32::to_le_bytes).as_flattened())
                 }
                 SurfelField::Curvature => {
                     out.extend(record.curvatures.map(f32::to_le_bytes).as_flattened())

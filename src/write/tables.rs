@@ -7,7 +7,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 const REGION_COLUMNS: &str = "id,surfels,area,nx,ny,nz,cx,cy,cz,flat,points,inliers,upper_bound,\
-                              a,b,c,lower,upper,width,opposite,thickness,touches_border,roughness";
+                              a,b,c,lower,upper,width,opposite,thickness,touches_border,\
+                              roughness,cell";
 
 /// Builds one line after another.
 #[derive(Default)]
@@ -72,6 +73,10 @@ pub(crate) fn write_regions(out: &mut (impl Write + Send), rows: &[RegionRow]) -
             None => line.cell("").cell(""),
         };
         line.cell(row.touches_border).real(row.roughness);
+        match row.cell {
+            Some(cell) => line.cell(cell),
+            None => line.cell(""),
+        };
     })
 }
 

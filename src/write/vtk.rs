@@ -76,6 +76,8 @@ pub(crate) struct PolyData<'a> {
     /// Where in that run each polygon ends.
     pub offsets: Array<'a>,
     pub cell_data: Vec<Array<'a>>,
+    /// `NAME=text`, for the field data.
+    pub tag: Option<&'static str>,
 }
 
 impl PolyData<'_> {
@@ -87,6 +89,11 @@ impl PolyData<'_> {
 
         writeln!(out, "{}", opening("PolyData"))?;
         writeln!(out, "<PolyData>")?;
+        if let Some((name, text)) = self.tag.and_then(|tag| tag.split_once('=')) {
+            let codes: String = text.bytes().map(|code| format!("{code} ")).collect();
+            let array = format!(r#"type="String" Name="{name}" NumberOfTuples="1" format="ascii""#);
+            writeln!(out, "<FieldData><Array {array}>{codes}0</Array></FieldData>")?;
+        }
         writeln!(out, r#"<Piece NumberOfPoints="{points}" NumberOfPolys="{cells}">"#)?;
         let mut offset = 0;
         for (tag, arrays) in &sections {

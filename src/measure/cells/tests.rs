@@ -46,8 +46,8 @@ fn kelvin_cells_have_fourteen_walls_of_their_thickness() {
         corners.flat_map(|corner| [0.0, 0.5].map(|shift| corner.map(|c| (c + shift) * SIDE)));
     let analysis = cells(72.0, [0.8, 1.0, 1.2], voronoi(sites.collect(), 2.6));
     // Far enough inside for every neighbour to show.
-let is_inner = |centre: [f64; 3]| centre.iter().all(|c| (13.5..57.0).contains(c));
-let whole: Vec<_> = analysis.cells().iter().filter(|row| is_inner(row.centre)).collect();
+    let is_inner = |centre: [f64; 3]| centre.iter().all(|c| (13.5..57.0).contains(c));
+    let whole: Vec<_> = analysis.cells().iter().filter(|row| is_inner(row.centre)).collect();
     assert!(whole.len() >= 12);
     for row in &whole {
         assert!(
@@ -91,10 +91,12 @@ fn an_open_foam_has_the_same_cells_turned_stretched_and_doubled() {
     let figures = |side, spacing, inside: &(dyn Fn([f64; 3]) -> bool + Sync)| {
         cells(side, spacing, inside).summary().cells.clone().unwrap()
     };
-    let voxels = Array3::from_shape_fn([56; 3], |(x, y, z)| foam.contains([x, y, z].map(|c| c as f64)));
-let plain = figures(56.0, [1.0; 3], &|point| voxels[point.map(|c| c as usize)]);
+    let voxels =
+        Array3::from_shape_fn([56; 3], |(x, y, z)| foam.contains([x, y, z].map(|c| c as f64)));
+    let plain = figures(56.0, [1.0; 3], &|point| voxels[point.map(|c| c as usize)]);
     assert!(plain.closed_porosity < 1e-3 && plain.whole >= 5, "{plain:?}");
-    let turned = figures(56.0, [1.0; 3], &|[x, y, z]| voxels[[55.0 - z, x, 55.0 - y].map(|c| c as usize)]);
+    let turned =
+        figures(56.0, [1.0; 3], &|[x, y, z]| voxels[[55.0 - z, x, 55.0 - y].map(|c| c as usize)]);
     let doubled = figures(56.0, [0.5; 3], &|point| voxels[point.map(|c| c as usize)]);
     for other in [turned, doubled] {
         assert!(10 * other.count.abs_diff(plain.count) <= plain.count, "{other:?} {plain:?}");

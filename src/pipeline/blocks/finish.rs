@@ -1,6 +1,5 @@
 //! Writes each block's surfels, and at last the tables and the index.
 
-use crate::write::RecordLayout;
 use super::Job;
 use super::files::Items;
 use super::join::{Ids, Touching};
@@ -19,6 +18,7 @@ use crate::probe::Status;
 use crate::progress::Progress;
 use crate::segment::RegionId;
 use crate::volume::IndexToWorld;
+use crate::write::RecordLayout;
 use crate::write::{
     NormalsFormat, PendingFile, PendingFolder, SurfelRecord, SurfelSource, points_vtp,
     write_normals,
@@ -139,7 +139,12 @@ impl Job {
             let file =
                 PendingFile::create(&self.request.folder.join(self.block_file(block)), true)?;
             file.file(|file| {
-                write_normals(file, NormalsFormat::Vtp, &RecordLayout::with(&[], &self.frame), &surfels)
+                write_normals(
+                    file,
+                    NormalsFormat::Vtp,
+                    &RecordLayout::with(&[], &self.frame),
+                    &surfels,
+                )
             })?;
             file.finish()?;
         }
@@ -203,10 +208,21 @@ impl Job {
             orientations: &tally.orientations(),
         };
         TABLES.iter().try_for_each(|&output| tables.write(&folder, output))?;
-        folder.write(INDEX_FILE, |out| out.write_all(points_vtp::index(&RecordLayout::with(&[], &self.frame), &files).as_bytes()))?;
+        folder.write(INDEX_FILE, |out| {
+            out.write_all(
+                points_vtp::index(&RecordLayout::with(&[], &self.frame), &files).as_bytes(),
+            )
+        })?;
         let mut options = self.options.clone();
         (options["block"], options["key"]) = (self.side.into(), self.key.as_str().into());
-        finish(folder, self.request.input.as_deref(), options, &summary, Default::default(), &Stopwatch(seconds))?;
+        finish(
+            folder,
+            self.request.input.as_deref(),
+            options,
+            &summary,
+            Default::default(),
+            &Stopwatch(seconds),
+        )?;
         self.tidy();
         Ok((summary, regions))
     }

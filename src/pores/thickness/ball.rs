@@ -145,7 +145,7 @@ impl<'a> SurfaceDiscs<'a> {
             // From close by, directions differ even on one face, and its normal says more.
             let gap = sub(point, self.point(id));
             let inwards = scale(self.normal(id), if is_solid { -1.0 } else { 1.0 });
-let way = if dot(gap, gap) < 9.0 { inwards } else { unit(gap).unwrap_or_default() };
+            let way = if dot(gap, gap) < 9.0 { inwards } else { unit(gap).unwrap_or_default() };
             if seen[..count].iter().all(|&other| dot(other, way) < COS_SAME_BOUND) {
                 (seen[count], bounds[count]) =
                     (way, self.clearance(self.slide_towards(id, point), point, is_solid));

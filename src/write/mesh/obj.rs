@@ -5,6 +5,9 @@ use std::io::{self, Write};
 
 pub(super) fn write(list: &FaceList, out: &mut impl Write) -> io::Result<()> {
     let single = list.mesh.precision == Precision::Single;
+    if let Some(tag) = list.mesh.frame.slicer_tag() {
+        writeln!(out, "# {tag}")?;
+    }
     for [x, y, z] in list.vertices() {
         if single {
             writeln!(out, "v {} {} {}", x as f32, y as f32, z as f32)?;

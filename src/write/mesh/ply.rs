@@ -12,9 +12,11 @@ pub(super) fn write(list: &FaceList, out: &mut impl Write) -> io::Result<()> {
     let real = if single { "float" } else { "double" };
     // Some readers know only signed vertex numbers.
     let number = if i32::try_from(list.vertex_count()).is_ok() { "int" } else { "uint" };
+    let comment =
+        list.mesh.frame.slicer_tag().map(|tag| format!("comment {tag}\n")).unwrap_or_default();
     write!(
         out,
-        "ply\nformat binary_little_endian 1.0\n\
+        "ply\nformat binary_little_endian 1.0\n{comment}\
          element vertex {}\nproperty {real} x\nproperty {real} y\nproperty {real} z\n\
          element face {}\nproperty list uchar {number} vertex_indices\n\
          property int region\nproperty uchar cap\nend_header\n",

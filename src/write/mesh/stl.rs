@@ -15,7 +15,7 @@ pub(super) fn write(mesh: &Mesh, out: &mut impl Write) -> io::Result<()> {
         io::Error::other("the mesh has more triangles than STL can count; PLY, OBJ and VTP can")
     })?;
     // A header that starts with "solid" would be taken for a text file.
-    write!(out, "{:80}", "voxplane mesh")?;
+    write!(out, "voxplane mesh {:66}", mesh.frame.slicer_tag().unwrap_or_default())?;
     out.write_all(&count.to_le_bytes())?;
     mesh.triangles().try_for_each(|triangle| {
         let [a, b, c] = triangle.vertices.map(|vertex| mesh.vertex(vertex));

@@ -40,11 +40,13 @@ pub(super) fn write(list: &FaceList, regions: &[RegionRow], out: &mut dyn Write)
         columns.array("thickness", f32::NAN, |row| [row.thickness.unwrap_or(f64::NAN) as f32]),
         columns.array("touches_border", 0, |row| [u8::from(row.touches_border)]),
         columns.array("roughness", f32::NAN, |row| [row.roughness as f32]),
+        columns.array("cell", -1, |row| [row.cell.map_or(-1, u32::cast_signed)]),
         Array::new("k1", faces, list.faces().map(|face| [face.curvatures()[0]])),
         Array::new("k2", faces, list.faces().map(|face| [face.curvatures()[1]])),
     ];
     let offsets = Array::new("offsets", faces, ends);
-    PolyData { points, connectivity, offsets, cell_data }.write(out)
+    let tag = list.mesh.frame.slicer_tag();
+    PolyData { points, connectivity, offsets, cell_data, tag }.write(out)
 }
 
 /// Spreads the columns of the region table over the faces.
