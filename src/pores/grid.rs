@@ -6,7 +6,7 @@ use crate::progress::Progress;
 
 /// Lengths in units of the shortest side of a voxel. The axes count as perpendicular.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Metric {
+pub(super) struct VoxelMetric {
     /// That side, in physical units.
     pub unit: f64,
     pub sides: [f32; 3],
@@ -15,7 +15,7 @@ pub(super) struct Metric {
     pub one: i64,
 }
 
-impl Metric {
+impl VoxelMetric {
     pub(super) fn new(spacing: [f64; 3]) -> Self {
         /// With indices below 2¹⁵, this keeps the products of a lower envelope below 2⁶².
         const HEAVIEST: f64 = 65_536.0;

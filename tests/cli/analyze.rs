@@ -135,6 +135,15 @@ fn the_bundled_foam_has_walls_of_its_stated_thickness() {
     assert!(printed.contains("µm²") && printed.contains("proved optimal"), "{printed}");
     let walls = scratch.json("out/summary.json")["wall_thickness"].as_f64().unwrap();
     assert!((walls / 15.0 - 1.0).abs() < 0.03, "{walls}");
+}
+
+#[test]
+fn nearly_every_wall_of_a_noisy_ideal_foam_has_its_thickness() {
+    let scratch = Scratch::new();
+    scratch.voxplane(
+        "generate foam --size 96 --cell 32 --wall 3 --noise 0.08 --spacing 5 --unit µm -o foam.tif",
+    );
+    scratch.voxplane("analyze foam.tif -o out --outputs regions");
     let rows = scratch.table("out/regions.csv");
     let large: Vec<&Row> = rows.iter().filter(|row| number(row, "surfels") >= 300.0).collect();
     let right = large

@@ -6,6 +6,7 @@ mod formats;
 mod input;
 mod meshes;
 mod output;
+mod planes;
 mod pores;
 mod results;
 mod scans;

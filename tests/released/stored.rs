@@ -110,7 +110,9 @@ fn a_new_run_has_its_keys_columns_and_layouts() {
             "ply" => assert_eq!(ply_layout(&new), ply_layout(&old), "{file}"),
             _ => {
                 let [old, new] = ["run", "new"].map(|run| info(&scratch, &format!("{run}/{file}")));
-                for key in words("shape dtype spacing origin unit") {
+                // The stored file lost its origin, which is corrected.
+                assert_eq!(new["origin"], scratch.json("new/summary.json")["origin"], "{file}");
+                for key in words("shape dtype spacing unit") {
                     assert_eq!(new[key], old[key], "{file}: {key}");
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::moments::CellMoments;
 use super::{CellFigures, CellRow, upright};
-use crate::lattice::vector::{add, scale};
+use crate::lattice::vector::{add, length, scale};
 use crate::measure::fabric::eigen;
 use crate::pores::SharedFace;
 use crate::segment::UnionFind;
@@ -52,12 +52,30 @@ pub(super) fn figures(
         d10: quantile(0.1),
         d50: quantile(0.5),
         d90: quantile(0.9),
-        neighbours: mean(|row| row.neighbours.into()),
+        neighbours: mean_neighbours(rows, faces).or_else(|| mean(|row| row.neighbours.into())),
         elongation: shape.map(|(variances, _)| (variances[0] / variances[2]).sqrt()),
         direction: shape.map(|(_, ways)| upright(ways[0])),
         open_porosity: open as f64 / measured as f64,
         closed_porosity: (pores - open) as f64 / measured as f64,
     }
+}
+
+/// Of the whole cells whose neighbours all show. Their faces close, and so add up to nothing as vectors.
+fn mean_neighbours(rows: &[CellRow], faces: &[SharedFace]) -> Option<f64> {
+    /// The share of the area that may be missing. Pores too small to be cells leave such gaps.
+    const GAP: f64 = 0.005;
+    let mut sums = vec![([0.0; 3], 0.0); rows.len()];
+    for face in faces {
+        for (cell, way) in face.cells.into_iter().zip([1.0, -1.0]) {
+            let (vector, area) = sums[cell.index()];
+            sums[cell.index()] = (add(vector, scale(face.vector, way)), area + face.area);
+        }
+    }
+    let enclosed = rows.iter().zip(sums).filter(|(_, (vector, area))| length(*vector) < GAP * area);
+    let (count, weights) = enclosed.fold((0.0, 0.0), |(count, weights), (row, _)| {
+        (count + row.weight * f64::from(row.neighbours), weights + row.weight)
+    });
+    (weights > 0.0).then(|| count / weights)
 }
 
 /// Those of the cells that the border cuts, and of all that windows join to them.

@@ -48,7 +48,8 @@ fn kelvin_cells_have_fourteen_walls_of_their_thickness() {
     // Far enough inside for every neighbour to show.
     let is_inner = |centre: [f64; 3]| centre.iter().all(|c| (13.5..57.0).contains(c));
     let whole: Vec<_> = analysis.cells().iter().filter(|row| is_inner(row.centre)).collect();
-    assert!(whole.len() >= 12);
+    let mean = analysis.summary().cells.as_ref().unwrap().neighbours.unwrap();
+    assert!(whole.len() >= 12 && (mean - 14.0).abs() < 0.01, "{mean}");
     for row in &whole {
         assert!(
             row.closed && row.neighbours == 14 && (0.87..0.96).contains(&row.sphericity),
@@ -59,9 +60,11 @@ fn kelvin_cells_have_fourteen_walls_of_their_thickness() {
         analysis.cell_contacts().iter().filter(|contact| contact.cells.contains(&whole[0].id));
     let mut area = 0.0;
     for contact in walls {
+        // The squares lie along the grid, where voxels give their thickness to one voxel only.
+        let slack = if contact.area < 100.0 { 1.2 } else { 0.15 };
         assert!(
             contact.open_area == 0.0
-                && contact.thickness.is_some_and(|found| (found - 2.6).abs() < 0.45),
+                && contact.thickness.is_some_and(|found| (found - 2.6).abs() < slack),
             "{contact:?}"
         );
         area += contact.area;

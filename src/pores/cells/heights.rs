@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::lattice::parabolas::LowerEnvelope;
-use crate::pores::grid::{Metric, VoxelGrid, has_bit};
+use crate::pores::grid::{VoxelGrid, VoxelMetric, has_bit};
 use crate::progress::Progress;
 use crate::volume::BitVolume;
 
@@ -18,7 +18,7 @@ pub(super) struct Heights {
     pub grid: VoxelGrid<u16>,
     /// Steps of height in a unit of the metric.
     pub steps: f32,
-    pub metric: Metric,
+    pub metric: VoxelMetric,
 }
 
 impl Heights {
@@ -28,7 +28,7 @@ impl Heights {
     pub(super) fn new(
         solid: &BitVolume,
         within: Option<&BitVolume>,
-        metric: Metric,
+        metric: VoxelMetric,
         progress: &dyn Progress,
     ) -> Result<(Self, VoxelGrid<u32>)> {
         /// Finer steps would only tell apart what the voxels' stairs have made up.
@@ -69,7 +69,7 @@ impl Heights {
 /// In the metric's weights, saturating at [`FAR`].
 pub(super) fn squared_distances(
     solid: &BitVolume,
-    metric: &Metric,
+    metric: &VoxelMetric,
     progress: &dyn Progress,
 ) -> Result<VoxelGrid<u32>> {
     let mut squares = VoxelGrid::new(solid.shape())?;

@@ -23,7 +23,7 @@ mod tests;
 pub(crate) use faces::SharedFace;
 pub(crate) use map::{CellId, CellMap};
 
-use super::grid::Metric;
+use super::grid::VoxelMetric;
 use crate::error::Result;
 use crate::lattice::Direction;
 use crate::progress::{Progress, Stage};
@@ -76,7 +76,11 @@ impl Partition {
 
 /// The metric in which the mean chords along the three axes are equal. A stretched cell is round in it,
 /// and so has one summit, and its long windows are no wider than the others.
-fn unstretching_metric(solid: &BitVolume, within: Option<&BitVolume>, frame: &Frame) -> Metric {
+fn unstretching_metric(
+    solid: &BitVolume,
+    within: Option<&BitVolume>,
+    frame: &Frame,
+) -> VoxelMetric {
     /// More would be believed of layers and channels, which have no chords one way.
     const MOST_STRETCH: f64 = 3.0;
     let walls_a_length = [0, 1, 2].map(|axis| {
@@ -89,7 +93,7 @@ fn unstretching_metric(solid: &BitVolume, within: Option<&BitVolume>, frame: &Fr
             / frame.spacing[axis]
     });
     let most = walls_a_length.into_iter().fold(0.0, f64::max);
-    Metric::new(
+    VoxelMetric::new(
         [0, 1, 2].map(|axis| {
             frame.spacing[axis] * (walls_a_length[axis] / most).max(MOST_STRETCH.recip())
         }),

@@ -10,7 +10,7 @@ fn distances_equal_a_search_of_all_voxels() {
         let share = random.u8(..);
         let solid = ndarray::Array3::from_shape_simple_fn(shape, || random.u8(..) < share / 4);
         let bits = BitVolume::from_fn(shape, |at| solid[at]).unwrap();
-        let metric = Metric::new(spacing);
+        let metric = VoxelMetric::new(spacing);
         let squares = heights::squared_distances(&bits, &metric, &()).unwrap();
         for ((x, y, z), &own) in solid.indexed_iter() {
             let square = |(a, b, c): (usize, usize, usize)| {

@@ -5,7 +5,7 @@ use crate::geometry::Scene;
 use crate::lattice::vector::{add, dot, length, scale, sub, unit};
 use crate::memory::zeroed;
 use crate::parallel::{self, LIGHT_CHUNK};
-use crate::pores::grid::Metric;
+use crate::pores::grid::VoxelMetric;
 use crate::surface::{Surface, SurfelId};
 use crate::volume::{Domain, Occupancy};
 
@@ -41,13 +41,13 @@ struct Clearance {
 pub(super) struct SurfaceDiscs<'a> {
     surface: &'a Surface,
     domain: Domain<'a>,
-    pub metric: Metric,
+    pub metric: VoxelMetric,
     /// For each surfel the offset of its true point from its centre, and its normal.
     discs: Vec<[[i8; 3]; 2]>,
 }
 
 impl<'a> SurfaceDiscs<'a> {
-    pub(super) fn new(scene: &Scene<'a>, metric: Metric) -> Result<Self> {
+    pub(super) fn new(scene: &Scene<'a>, metric: VoxelMetric) -> Result<Self> {
         let mut discs = zeroed::<[[i8; 3]; 2]>(scene.surface.len())?;
         parallel::for_each(
             discs.chunks_mut(LIGHT_CHUNK).zip(scene.surface.ids().chunks(LIGHT_CHUNK)),

@@ -22,7 +22,7 @@ mod paint;
 #[cfg(test)]
 mod tests;
 
-use super::grid::{Metric, VoxelGrid, has_bit};
+use super::grid::{VoxelGrid, VoxelMetric, has_bit};
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::parallel;
@@ -45,7 +45,7 @@ impl ThicknessMap {
         frame: &Frame,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let (metric, solid) = (Metric::new(frame.spacing), scene.domain.inside());
+        let (metric, solid) = (VoxelMetric::new(frame.spacing), scene.domain.inside());
         progress.start(Stage::Thickness, 3 * solid.shape()[2] as u64);
         let phases =
             medial::TwoPhases { solid, pores_within: pores_within.or(scene.domain.mask()) };

@@ -6,14 +6,14 @@
 use crate::error::Result;
 use crate::lattice::parabolas::LowerEnvelope;
 use crate::parallel;
-use crate::pores::grid::{Metric, VoxelGrid};
+use crate::pores::grid::{VoxelGrid, VoxelMetric};
 use crate::progress::Progress;
 use crate::surface::{Surface, SurfelId};
 
 /// Every voxel has `NONE` if there are no surfels.
 pub(super) fn nearest_surfels(
     surface: &Surface,
-    metric: &Metric,
+    metric: &VoxelMetric,
     shape: [usize; 3],
     progress: &dyn Progress,
 ) -> Result<VoxelGrid<SurfelId>> {

@@ -4,7 +4,7 @@ use super::ball::MedialBall;
 use super::medial::TwoPhases;
 use crate::error::Result;
 use crate::parallel;
-use crate::pores::grid::{Metric, VoxelGrid, has_bit};
+use crate::pores::grid::{VoxelGrid, VoxelMetric, has_bit};
 use crate::progress::Progress;
 use crate::scan::vectorised;
 
@@ -23,7 +23,7 @@ const SLAB: usize = 8;
 pub(super) fn paint(
     slabs: &[[Vec<MedialBall>; 2]],
     phases: TwoPhases,
-    metric: &Metric,
+    metric: &VoxelMetric,
     progress: &dyn Progress,
 ) -> Result<(VoxelGrid<u16>, f32)> {
     let shape @ [width, height, _] = phases.solid.shape();
@@ -97,7 +97,7 @@ fn paint_ball(
     [width, height]: [usize; 2],
     first: usize,
     ball: &MedialBall,
-    metric: &Metric,
+    metric: &VoxelMetric,
     value: u16,
 ) {
     let square = (ball.radius + SLACK) * (ball.radius + SLACK);

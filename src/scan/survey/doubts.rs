@@ -28,6 +28,10 @@ const LEAST_PEAK: f64 = 0.01;
 /// Crests below this share of the contrast, or four times the noise, are not taken for walls.
 const FAINTEST_WALL: f32 = 0.15;
 
+/// A rise of this share of the contrast over two voxels is a wall's flank, along which only noise has
+/// crests. Higher, plates along the grid are doubted; lower, true crests between two voxels are lost.
+const FLANK: f32 = 0.3;
+
 /// Walls are too thin once half of their crests stay below this share of the contrast. With a blur
 /// of 0.7 voxel, that is walls of 1.2 voxels. Higher, sound scans of thin walls are doubted.
 const LEAST_CREST: f32 = 0.6;
@@ -105,6 +109,12 @@ pub(super) fn thin_walls(bricks: &Bricks, phases: &Phases, inverted: bool) -> Op
     let faintest = FAINTEST_WALL.max(4.0 * phases.noise / contrast);
     let found = parallel::map(bricks.all.iter().zip(&phases.blurred), |(brick, blurred)| {
         let mut crests = Vec::new();
+        let is_on_flank = |at: usize| {
+            brick.axes().into_iter().any(|(stride, _)| {
+                let ends = blurred.get(at.wrapping_sub(stride)).zip(blurred.get(at + stride));
+                ends.is_some_and(|(before, after)| (after - before).abs() > FLANK * contrast)
+            })
+        };
         for (stride, len) in brick.axes() {
             let inner = (0..blurred.len())
                 .step_by(bricks.stride())
@@ -112,7 +122,7 @@ pub(super) fn thin_walls(bricks: &Bricks, phases: &Phases, inverted: bool) -> Op
             for at in inner {
                 let [before, own, after] =
                     [at - stride, at, at + stride].map(|at| height(blurred[at]));
-                if own > before && own >= after && own > faintest {
+                if own > before && own >= after && own > faintest && !is_on_flank(at) {
                     crests.push(height(brick.values[at]));
                 }
             }

@@ -1,8 +1,8 @@
 //! Padding: what a reconstruction or a registration puts where it has no data.
 //!
 //! A candidate is NaN, or a value that fills a whole edge of the box. It is padding if the other
-//! voxels have two phases, and it is not just one of those: it lies far from both levels, or the
-//! phase on its side is more than a rim along it. A part on a background of zeros fails both ways.
+//! voxels have two phases, and the phase on its side is more than a rim along it, which is asked less
+//! strictly of a value far from both levels. So the zeros round a part are its background.
 
 use super::brick::Bricks;
 use super::phases::Phases;
@@ -22,9 +22,12 @@ use std::sync::Mutex;
 /// on zeros passes for a phase; higher, padding beside a narrow ring of air is missed.
 const FOREIGN: f32 = 0.25;
 
-/// Otherwise at most this share of the nearer phase may lie within two voxels of the fill. Lower,
+/// At most this share of the nearer phase may lie within two voxels of the fill. Lower,
 /// small padded scans are missed; higher, a part with a wide blur loses its background.
 const MOST_RIM: f32 = 0.25;
+
+/// The same for a fill that is no phase. Higher, the blurred rim of a thin part passes for its pores.
+const MOST_FOREIGN_RIM: f32 = 0.85;
 
 /// A brighter phase below this share of the voxels is an inclusion in one material, and no second phase.
 const LEAST_MATERIAL: f32 = 0.01;
@@ -170,6 +173,7 @@ fn judge_fills(
         phases.levels.iter().all(|level| (fill - level).abs() > FOREIGN * phases.contrast())
     };
     let is_more_than_a_rim = |fill: &f32| {
+        let most = if is_foreign(fill) { MOST_FOREIGN_RIM } else { MOST_RIM };
         let is_alike = |value: f32| {
             !value.is_nan() && (value > phases.threshold()) == (*fill > phases.threshold())
         };
@@ -183,9 +187,9 @@ fn judge_fills(
                 .fold([0.0; 2], |[all, rim], (_, near)| [all + 1.0, rim + f32::from(near.is_nan())])
         });
         let [all, rim] = [0, 1].map(|k| counts.iter().map(|count| count[k]).sum::<f32>());
-        rim <= MOST_RIM * all
+        rim <= most * all
     };
-    let are_padding = fills.iter().all(|fill| is_foreign(fill) || is_more_than_a_rim(fill));
+    let are_padding = fills.iter().all(is_more_than_a_rim);
     // Specks of the value that were not hidden are clipped data.
     let is_unique = || {
         rest.some_values().iter().filter(|value| fills.contains(value)).count() * 1000

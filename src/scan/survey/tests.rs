@@ -178,7 +178,14 @@ fn a_background_of_zeros_is_no_padding() {
         grey(Shape::Sphere, 0.05, Mounting::default())
             .mapv(|value| if value > 0.5 { value } else { outside })
     };
-    for array in [clean(Shape::Sphere), clean(foam(3.0, 3.0)), cut_out(0.0), cut_out(f32::NAN)] {
+    let plate = Array3::from_shape_fn([SIDE; 3], |(z, y, x)| {
+        let [x, y, z] = [x, y, z].map(|c| c as f32 - 39.7);
+        let depth = (1.5 - (0.36 * x + 0.48 * y + 0.8 * z).abs()).min(28.0 - x.hypot(y));
+        (0.5 + depth / 3.0).clamp(0.0, 1.0)
+    });
+    for array in
+        [clean(Shape::Sphere), clean(foam(3.0, 3.0)), cut_out(0.0), cut_out(f32::NAN), plate]
+    {
         assert!(scan(&array).mask.is_none());
     }
     let labels =
