@@ -111,7 +111,11 @@ fn a_new_run_has_its_keys_columns_and_layouts() {
             _ => {
                 let [old, new] = ["run", "new"].map(|run| info(&scratch, &format!("{run}/{file}")));
                 // The stored file lost its origin, which is corrected.
-                assert_eq!(new["origin"], scratch.json("new/summary.json")["origin"], "{file}");
+                assert_eq!(
+                    new["origin"],
+                    json(&scratch.read("new/summary.json"))["origin"],
+                    "{file}"
+                );
                 for key in words("shape dtype spacing unit") {
                     assert_eq!(new[key], old[key], "{file}: {key}");
                 }
