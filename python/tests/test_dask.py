@@ -57,7 +57,12 @@ def assert_agrees(blocks, single, read_vtk):
     [
         {},
         {"invert": True, "spacing": (1, 2, 3), "threshold": 130},
-        {"threshold": "otsu", "smooth": 0.8, "min_speck": 20, "crop": ((7, 190), (0, 140), (3, None))},
+        {
+            "threshold": "otsu",
+            "smooth": 0.8,
+            "min_speck": 20,
+            "crop": ((7, 190), (0, 140), (3, None)),
+        },
     ],
 )
 def test_blocks_agree_with_one_process_whatever_the_chunks(binary, read_vtk, tmp_path, options):

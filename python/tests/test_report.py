@@ -24,7 +24,9 @@ PAINTED = """() => {
 def opened(foam, command, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     shutil.copy(foam.filename, folder / NAME)
-    command("analyze", folder / NAME, "-o", folder / "out", "--unit", UNIT, "--cells", "--thickness")
+    command(
+        "analyze", folder / NAME, "-o", folder / "out", "--unit", UNIT, "--cells", "--thickness"
+    )
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page, problems, requests = browser.new_page(), [], []
