@@ -21,7 +21,7 @@ def test_an_array_gives_the_files_of_the_command(foam, command, tmp_path):
             assert path.read_bytes() == (tmp_path / "python" / path.name).read_bytes(), path.name
     assert result.summary == json.loads((tmp_path / "cli/summary.json").read_text())
     for name, table in ("regions", result.regions), ("neighbours", result.neighbours):
-        written = pd.read_csv(tmp_path / f"cli/{name}.csv").fillna({"opposite": -1})
+        written = pd.read_csv(tmp_path / f"cli/{name}.csv").fillna({"opposite": -1, "cell": -1})
         pd.testing.assert_frame_equal(pd.DataFrame(table), written, check_dtype=False)
     with pytest.raises(FileExistsError, match="force=True"):
         result.save(tmp_path / "python")
@@ -66,8 +66,8 @@ def unaligned(volume):
 )
 def test_any_type_and_strides_give_the_same_surface(foam, convert):
     part = np.array(foam[:12, :20, :30])
-    expected = voxplane.normals(part, threshold=127)
-    found = voxplane.normals(convert(part), threshold=127)
+    expected = voxplane.normals(part, threshold=127.5)
+    found = voxplane.normals(convert(part), threshold=127.5)
     assert len(expected.centres) > 200
     np.testing.assert_array_equal(found.centres, expected.centres)
     np.testing.assert_array_equal(found.normals, expected.normals)
@@ -84,7 +84,7 @@ def test_raw_normals_are_the_probed_ones(foam):
 def test_an_empty_volume_has_empty_arrays():
     result = voxplane.analyze(np.zeros((4, 5, 6)))
     assert result.centres.shape == result.mesh.faces.shape == (0, 3)
-    assert pd.DataFrame(result.regions).shape == (0, 22)
+    assert pd.DataFrame(result.regions).shape == (0, 24)
 
 
 @pytest.mark.parametrize(
