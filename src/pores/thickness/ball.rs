@@ -184,12 +184,25 @@ fn widest(bounds: &[Clearance], limits: [f32; 3]) -> ([f32; 3], f32) {
     // Rods and balls have a ridge or a peak instead, which a pattern search climbs.
     for step in [0.5, 0.25, 0.12, 0.06].into_iter().filter(|_| bounds.len() > 3) {
         let from = shift;
-        for way in (0..27).map(|k| [k % 3, k / 3 % 3, k / 9].map(|c| c as f32 - 1.0)) {
-            let tried = std::array::from_fn(|k| {
-                (from[k] + step * way[k] * limits[k]).clamp(-limits[k], limits[k])
-            });
-            if least(tried) > radius {
-                (shift, radius) = (tried, least(tried));
+        // All 27 shifts at once, so that the loops are vectorised.
+        let along = |k: usize| {
+            [-step, 0.0, step]
+                .map(|way: f32| (from[k] + way * limits[k]).clamp(-limits[k], limits[k]))
+        };
+        let ([xs, ys, zs], mut radii) = ([along(0), along(1), along(2)], [[f32::INFINITY; 9]; 3]);
+        for &Clearance { distance, away } in bounds {
+            let layer: [f32; 9] =
+                std::array::from_fn(|k| away[0] * xs[k % 3] + away[1] * ys[k / 3]);
+            for (radii, z) in radii.iter_mut().zip(zs) {
+                for (least, rise) in radii.iter_mut().zip(layer) {
+                    let room = distance + (rise + away[2] * z);
+                    *least = if room < *least { room } else { *least };
+                }
+            }
+        }
+        for (k, &tried) in radii.as_flattened().iter().enumerate() {
+            if tried > radius {
+                (shift, radius) = ([xs[k % 3], ys[k / 3 % 3], zs[k / 9]], tried);
             }
         }
     }
