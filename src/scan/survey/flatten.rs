@@ -19,6 +19,10 @@ const LEAST_DRIFT: f64 = 0.03;
 /// structure pass for a drift; higher, cupping in a thin-walled foam is missed.
 const LEAST_EXPLAINED: f64 = 0.75;
 
+/// A trend that explains this share is no step between two materials, of which a quadratic explains
+/// about four fifths. Higher, a noisy drift passes for a third phase.
+const SMOOTH_EXPLAINED: f64 = 0.95;
+
 /// The fewest bricks from which ten coefficients are believed.
 const FEWEST_BRICKS: usize = 3 * TERMS;
 
@@ -37,6 +41,7 @@ pub(super) struct Trend {
     pub drift: Drift,
     range: [f64; 2],
     is_significant: bool,
+    explained: f64,
 }
 
 impl Trend {
@@ -65,6 +70,7 @@ impl Trend {
         Some(Self {
             drift,
             range,
+            explained,
             is_significant: kept.len() >= FEWEST_BRICKS && explained >= LEAST_EXPLAINED,
         })
     }
@@ -95,20 +101,32 @@ pub(super) fn flatten(bricks: &mut Bricks, phases: &mut Phases) -> Option<Drift>
     total.map(|drift| Drift(drift.0.map(|weight| rounded(weight, phases.contrast().into()))))
 }
 
+/// Whether the pores' level changes smoothly. A drift spreads the plateaus, which then show false peaks.
+pub(super) fn pores_drift(bricks: &Bricks, phases: &Phases) -> bool {
+    let trend = trend_of(phases, 0, bricks.volume, &|_| 0.0);
+    trend.is_some_and(|trend| trend.is_significant && trend.explained >= SMOOTH_EXPLAINED)
+}
+
+/// That of a phase's deep cores, beyond what is `known`.
+fn trend_of(
+    phases: &Phases,
+    phase: usize,
+    shape: [usize; 3],
+    known: &dyn Fn([f64; 3]) -> f64,
+) -> Option<Trend> {
+    let cores = &phases.cores[phase];
+    let is_deep = |core: &&Core| core.depth >= LEAST_DEPTH * cores[phases.deepest[phase] - 1].depth;
+    let levels = cores
+        .iter()
+        .filter(is_deep)
+        .map(|core| (core.voxel, f64::from(core.level) - known(core.voxel)));
+    Trend::fit(&levels.collect::<Vec<_>>(), shape)
+}
+
 fn drift_of_threshold(bricks: &Bricks, phases: &Phases, least: f64) -> Option<Drift> {
     let shape = bricks.volume;
-    let trend = |phase: usize, known: &dyn Fn([f64; 3]) -> f64| {
-        let cores = &phases.cores[phase];
-        let is_deep =
-            |core: &&Core| core.depth >= LEAST_DEPTH * cores[phases.deepest[phase] - 1].depth;
-        let levels = cores
-            .iter()
-            .filter(is_deep)
-            .map(|core| (core.voxel, f64::from(core.level) - known(core.voxel)));
-        Trend::fit(&levels.collect::<Vec<_>>(), shape)
-    };
-    let dark = trend(0, &|_| 0.0)?;
-    let extra = trend(1, &|voxel| dark.at(voxel, shape))?;
+    let dark = trend_of(phases, 0, shape, &|_| 0.0)?;
+    let extra = trend_of(phases, 1, shape, &|voxel| dark.at(voxel, shape))?;
     let measured =
         bricks.all.iter().filter(|brick| brick.values.iter().any(|value| !value.is_nan()));
     let shift = |at: [f64; 3]| (at, dark.at(at, shape) + extra.at(at, shape) / 2.0);

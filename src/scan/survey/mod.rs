@@ -138,7 +138,10 @@ impl Survey {
     ) {
         let mut three = doubts::three_levels(bricks, &phases);
         let may_filter = is_automatic && !is_labelled && !self.is_binary;
-        if three.is_none() && may_filter && self.applied.flatten.is_none() {
+        if may_filter
+            && self.applied.flatten.is_none()
+            && (three.is_none() || flatten::pores_drift(bricks, &phases))
+        {
             self.applied.flatten = flatten::flatten(bricks, &mut phases);
             if self.applied.flatten.is_some() {
                 self.notes.push(

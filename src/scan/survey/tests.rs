@@ -140,6 +140,15 @@ fn a_drift_and_cupping_are_flattened() {
 }
 
 #[test]
+fn a_drift_that_parts_the_pores_peak_is_no_third_phase() {
+    let mut array = PLAIN.clone();
+    array.slice_mut(s![28..52, .., ..]).fill(0.75);
+    Zip::indexed(&mut array).for_each(|(z, ..), value| *value += 0.3 * z as f32 / SIDE as f32);
+    let found = scan(&array);
+    assert!(found.applied.flatten.is_some() && found.warnings.is_empty(), "{:?}", found.warnings);
+}
+
+#[test]
 fn padding_of_any_value_is_not_measured() {
     // The last two are the pores' level, and between the levels.
     for (fill, blank) in [(0.0, 0.0), (f32::NAN, f32::NAN), (-3e4, 7.0), (0.25, 0.25), (0.5, 0.5)] {
