@@ -39,8 +39,15 @@ impl Surface {
     /// The most surfels and caps that one surface can number.
     pub(crate) const MAX_FACES: usize = u32::MAX as usize - 16;
 
-    /// What all stages together may need for each face. Extraction refuses to start without it.
+    /// What all stages together may need for each face of a smooth surface.
     pub(crate) const ANALYSIS_BYTES: u64 = 100;
+
+    /// What all stages may need for so many faces. Extraction refuses to start without it.
+    pub(crate) fn analysis_bytes(faces: u64, voxels: u64) -> u64 {
+        /// More for each face where there is one a voxel: that is noise, whose mesh stays fine.
+        const NOISE_BYTES: u64 = 44;
+        faces * (Self::ANALYSIS_BYTES + NOISE_BYTES * faces.min(voxels) / voxels.max(1))
+    }
 
     pub(crate) fn extract(domain: Domain) -> Result<Self> {
         let tiling = Tiling::new(domain.shape());
@@ -57,7 +64,8 @@ impl Surface {
                 Self::MAX_FACES
             )));
         }
-        crate::memory::require(total as u64 * Self::ANALYSIS_BYTES, || format!("{total} surfels"))?;
+        let bytes = Self::analysis_bytes(total as u64, domain.inside().voxel_count());
+        crate::memory::require(bytes, || format!("{total} surfels"))?;
         let mut faces = zeroed::<Surfel>(total)?;
         let mut surfels = split_at_starts(&mut faces, &starts);
         let caps = surfels.split_off(tiling.len());
