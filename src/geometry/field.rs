@@ -22,8 +22,9 @@ use half::f16;
 const PLANE_DOUBTS: f32 = 4.0;
 
 /// One surfel's estimate in index space. All zeros stand for the plane of its flat region.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
-pub(super) struct PackedEstimate {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(crate) struct PackedEstimate {
     normal: [i16; 3],
     /// From the crossing along the normal.
     offset: i16,
@@ -100,6 +101,15 @@ impl NormalField {
             },
         )?;
         Ok(Self { estimates: estimates.into(), unit: space.unit })
+    }
+
+    /// What a block stores of it.
+    pub(crate) fn packed(&self) -> &TiSlice<SurfelId, PackedEstimate> {
+        &self.estimates
+    }
+
+    pub(crate) fn from_packed(estimates: Vec<PackedEstimate>, to_world: &IndexToWorld) -> Self {
+        Self { estimates: estimates.into(), unit: SheetSpace::new(to_world).unit }
     }
 
     /// In physical units.

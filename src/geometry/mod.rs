@@ -31,5 +31,5 @@ mod sheet;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use field::NormalField;
+pub(crate) use field::{NormalField, PackedEstimate};
 pub(crate) use scene::Scene;

@@ -39,7 +39,6 @@ pub(crate) struct Census {
 
 impl Census {
     /// Of a whole box, whose surfels along each axis have `area`.
-    #[cfg(feature = "python")]
     pub(crate) fn of_box(shape: [usize; 3], is_open: bool, inside: u64, area: [f64; 3]) -> Self {
         let measured = shape.iter().map(|&side| side as u64).product();
         let half_gaps =

@@ -48,7 +48,6 @@ impl AreaTally {
     }
 
     /// Tallies surfels with their unit normals in index space. The mean curvature stays zero.
-    #[cfg(feature = "python")]
     pub(crate) fn of(
         surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
         to_world: &IndexToWorld,

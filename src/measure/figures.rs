@@ -1,8 +1,7 @@
 //! The measured figures as users get them.
 
 /// One region: a row of `regions.csv`. Lengths and areas are physical.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub struct RegionRow {
     /// Regions are numbered from 0, the one with most surfels first.
@@ -39,7 +38,6 @@ pub struct RegionRow {
     pub touches_border: bool,
     /// The root mean square, over its area, of how far voxels lie on the wrong side of its plane:
     /// 0 on a digital plane. That of a curved region includes its bend.
-    #[cfg_attr(feature = "python", serde(default))]
     pub roughness: f64,
     /// The cell that it looks into, if cells were asked for.
     pub cell: Option<u32>,

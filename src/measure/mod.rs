@@ -24,5 +24,4 @@ pub use local_thickness::ThicknessFigures;
 pub(crate) use region::region_rows;
 pub(crate) use summary::{FORMAT_VERSION, VolumeFacts, explain_empty};
 pub use summary::{SampleFigures, Summary};
-#[cfg(feature = "python")]
 pub(crate) use {contact::contact, region::RegionMeter, wall::WallFinder};

@@ -12,8 +12,8 @@ pub(super) const RUN_FILE: &str = "run.json";
 
 pub(super) const SEPARATION_FILE: &str = "separation.tif";
 
-/// Takes the place of `normals.ply` in a run in blocks.
-pub(super) const INDEX_FILE: &str = "normals.pvtp";
+/// These take the place of the PLY files in a run in blocks.
+pub(super) const INDEX_FILES: [&str; 3] = ["normals.pvtp", "polygons.pvtp", "mesh.pvtp"];
 
 /// One kind of result. It parses from its name in lower case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -198,16 +198,17 @@ impl Destination {
 
     /// Checks that the files can be written, and that `input` is not one of them.
     pub(super) fn prepare(&self, input: Option<&Path>) -> Result<PendingFolder> {
-        self.prepare_with(input, None)
+        self.prepare_with(input, &[])
     }
 
-    /// The same with one more file.
+    /// The same with more files.
     pub(super) fn prepare_with(
         &self,
         input: Option<&Path>,
-        extra: Option<&str>,
+        extra: &[&str],
     ) -> Result<PendingFolder> {
-        let files: Vec<String> = extra.map(str::to_owned).into_iter().chain(self.files()).collect();
+        let files: Vec<String> =
+            extra.iter().map(|&file| file.into()).chain(self.files()).collect();
         let earlier = self.earlier_files();
         for (input, file) in input
             .iter()
@@ -228,8 +229,9 @@ impl Destination {
             .iter()
             .flat_map(|output| output.files())
             .filter(|file| !file.starts_with("mesh"));
-        let possible =
-            plain.chain(MeshFormat::ALL.iter().copied().map(mesh_file)).chain([INDEX_FILE.into()]);
+        let possible = plain
+            .chain(MeshFormat::ALL.iter().copied().map(mesh_file))
+            .chain(INDEX_FILES.map(String::from));
         possible
             .filter(|file| {
                 run["files"].as_array().is_some_and(|files| files.contains(&file.as_str().into()))

@@ -1,7 +1,7 @@
 //! The stages in order: the one way in for the binary, the library and Python.
 
 mod analysis;
-#[cfg(feature = "python")]
+#[cfg_attr(not(feature = "python"), allow(dead_code, unused_imports, reason = "Python drives it"))]
 pub(crate) mod blocks;
 mod destination;
 mod generate;

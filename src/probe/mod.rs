@@ -34,7 +34,6 @@ pub use estimate::{Estimate, Parallelepiped};
 pub use observer::{Counts, Observer};
 pub use start::Probe;
 pub use status::Status;
-#[cfg(feature = "python")]
 pub(crate) use voxels::REACH;
 pub(crate) use voxels::{Polygon, Polygons, Probed, Prober};
 

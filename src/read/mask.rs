@@ -3,22 +3,16 @@
 use super::detect;
 use crate::error::{Error, Result};
 use crate::progress::Progress;
-use crate::scan::{Detail, Dtype, Mask, MaskVoxels, ReadOptions, Threshold};
+use crate::scan::{Detail, Dtype, Input, Mask, MaskVoxels, ReadOptions};
 use std::path::Path;
 
-/// The non-zero voxels of `path`, for a scan of `whole` that is read with `options`.
-pub(super) fn read(
+/// Opens the mask at `path`, for a scan of `whole` that is read with `options`.
+pub(crate) fn open(
     path: &Path,
     whole: [usize; 3],
     options: &ReadOptions,
-    progress: &dyn Progress,
-) -> Result<Mask> {
-    let non_zero = ReadOptions {
-        threshold: Threshold::Label(0.into()),
-        invert: true,
-        mask: Mask::None,
-        ..ReadOptions::default()
-    };
+) -> Result<Input<'static>> {
+    let non_zero = ReadOptions::non_zero();
     // A raw file that does not name its shape may still have a byte for each voxel.
     let as_bytes = ReadOptions { shape: Some(whole), dtype: Some(Dtype::U8), ..non_zero.clone() };
     let input = detect::open(path, &non_zero)
@@ -27,7 +21,18 @@ pub(super) fn read(
     if shape != whole && shape != options.region(whole)?.shape() {
         return Err(Error::file(path, Mask::mismatch(shape, whole)));
     }
-    let bits = input.scan(&non_zero, Detail::Voxels, progress)?.bits;
+    Ok(input)
+}
+
+/// The non-zero voxels of that mask.
+pub(super) fn read(
+    path: &Path,
+    whole: [usize; 3],
+    options: &ReadOptions,
+    progress: &dyn Progress,
+) -> Result<Mask> {
+    let input = open(path, whole, options)?;
+    let bits = input.scan(&ReadOptions::non_zero(), Detail::Voxels, progress)?.bits;
     input.source.verify()?;
     if bits.count_inside() == 0 {
         return Err(Error::file(path, "the mask is all zeros, so nothing would be measured"));

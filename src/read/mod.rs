@@ -14,7 +14,7 @@ mod formats;
 #[cfg(fuzzing)]
 mod fuzzing;
 mod header;
-mod mask;
+pub(crate) mod mask;
 mod picture;
 pub(crate) mod points;
 #[cfg(test)]

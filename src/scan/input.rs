@@ -53,7 +53,6 @@ impl<'a> Input<'a> {
     }
 
     /// The statistics of the cropped and smoothed values.
-    #[cfg(any(test, feature = "python"))]
     pub(crate) fn tally(
         &self,
         options: &ReadOptions,

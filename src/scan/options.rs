@@ -80,6 +80,12 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// How a mask is read.
+    pub(crate) fn non_zero() -> Self {
+        let threshold = Threshold::Label(0.into());
+        Self { threshold, invert: true, mask: Mask::None, ..Self::default() }
+    }
+
     /// Refuses what makes no sense for any volume.
     pub(crate) fn validate(&self) -> Result<()> {
         let require = |holds: bool, rule: &str| {

@@ -38,8 +38,7 @@ impl FromStr for Threshold {
 }
 
 /// How a [`Choice`] came about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum ThresholdMethod {
     Given,
     Label,
@@ -51,8 +50,7 @@ pub(crate) enum ThresholdMethod {
 
 /// The rule that was applied: inside is above `value`, or equal to it for a label.
 /// It prints as a phrase such as `value > 97 (Otsu)`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Choice {
     pub value: Number,
     pub method: ThresholdMethod,
@@ -98,7 +96,6 @@ impl Choice {
         }
     }
 
-    #[cfg(feature = "python")]
     pub(crate) fn is_otsu(&self) -> bool {
         self.method == ThresholdMethod::Otsu
     }

@@ -28,7 +28,6 @@ mod tolerance;
 pub(crate) use graph::{Membership, RegionAdjacency, RegionMembers, UnionFind};
 pub(crate) use plane::OrientedPlane;
 pub(crate) use region::{Proofs, Region, RegionId, Segmentation};
-#[cfg(feature = "python")]
 pub(crate) use {
     faces::{FaceFitter, RegionSurfel},
     tolerance::LEAST_REGION,

@@ -120,7 +120,7 @@ impl Crossings {
 
     /// From the surfel's centre outwards, in [`STEPS`]. It is 0 on a closed border.
     #[inline]
-    pub(super) fn offset(&self, bits: &BitVolume, surfel: Surfel) -> i8 {
+    pub(crate) fn offset(&self, bits: &BitVolume, surfel: Surfel) -> i8 {
         let direction = surfel.direction();
         if !bits.contains(surfel.outer()) {
             return 0;

@@ -96,6 +96,11 @@ impl Surface {
         Ok(())
     }
 
+    /// The same from what [`Crossings::offset`] gave for each surfel.
+    pub(crate) fn restore_crossings(&mut self, offsets: Vec<i8>) {
+        self.crossings = Some(offsets);
+    }
+
     /// Whether [`point`](Self::point) comes from grey values.
     #[inline]
     pub(crate) fn has_crossings(&self) -> bool {

@@ -52,7 +52,6 @@ impl Surfel {
 }
 
 /// For blocks, which store surfels in the indices of the whole volume.
-#[cfg(feature = "python")]
 impl Surfel {
     /// A number with the same order.
     pub(crate) fn key(self) -> u64 {

@@ -64,7 +64,6 @@ impl<'a> Domain<'a> {
     }
 
     /// The same, but unknown beyond each side for which `is_cut` holds.
-    #[cfg(feature = "python")]
     pub(crate) fn cut_open(self, is_cut: impl Fn(Direction) -> bool) -> Self {
         let border =
             |side: Direction| if is_cut(side) { Border::Open } else { self.borders[side.index()] };

@@ -3,8 +3,7 @@
 use crate::lattice::vector::{add, cross, dot, length, scale};
 
 /// Calibration: index `p` lies at `origin + Σ p[k] · spacing[k] · axes[k]`.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "python", derive(serde::Serialize, serde::Deserialize))]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Frame {
     pub origin: [f64; 3],
     /// Finite and positive.
@@ -14,7 +13,6 @@ pub(crate) struct Frame {
     /// `None` without calibration.
     pub unit: Option<String>,
     /// Whether x, y and z point right, anterior and superior, as in NIfTI.
-    #[cfg_attr(feature = "python", serde(default))]
     pub is_ras: bool,
 }
 

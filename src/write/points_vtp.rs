@@ -78,7 +78,6 @@ impl ArrayStarts {
 }
 
 /// The index through which ParaView opens several such files as one.
-#[cfg(feature = "python")]
 pub(crate) fn index(layout: &RecordLayout, files: &[String]) -> String {
     let tags: Vec<_> = layout
         .groups()

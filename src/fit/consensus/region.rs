@@ -16,7 +16,7 @@ const HINT_SIZE: i64 = 4096;
 
 /// A plane with its proof: exactly `inliers` of the `points` have `lower ≤ normal · point ≤ upper`,
 /// and no plane of the width asked holds more than `upper_bound`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct RegionPlane {
     pub normal: [i64; 3],
     pub lower: i64,

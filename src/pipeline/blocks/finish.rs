@@ -9,7 +9,7 @@ use super::refit::FittedRegions;
 use super::store::{CONTACTS, IDS, MEMBERS, ROWS, SEAM, SURFELS, TALLY};
 use crate::error::{Error, Result};
 use crate::measure::{AreaTally, Census, RegionRow, Summary, VolumeFacts, contact};
-use crate::pipeline::destination::INDEX_FILE;
+use crate::pipeline::destination::INDEX_FILES;
 use crate::pipeline::records::record;
 use crate::pipeline::save::{ResultTables, finish};
 use crate::pipeline::stopwatch::Stopwatch;
@@ -158,7 +158,7 @@ impl Job {
             replace: self.request.force,
             ..Destination::new(&self.request.folder)
         };
-        destination.prepare_with(self.request.input.as_deref(), Some(INDEX_FILE))
+        destination.prepare_with(self.request.input.as_deref(), &INDEX_FILES[..1])
     }
 
     /// Writes the tables and the index, and removes what no rerun needs.
@@ -208,7 +208,7 @@ impl Job {
             orientations: &tally.orientations(),
         };
         TABLES.iter().try_for_each(|&output| tables.write(&folder, output))?;
-        folder.write(INDEX_FILE, |out| {
+        folder.write(INDEX_FILES[0], |out| {
             out.write_all(
                 points_vtp::index(&RecordLayout::with(&[], &self.frame), &files).as_bytes(),
             )

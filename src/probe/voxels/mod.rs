@@ -67,7 +67,6 @@ pub(crate) use tile::{Probed, Prober};
 const MAX_RAY: i64 = 15;
 
 /// A tile's results depend only on the voxels within this distance of it, along each axis.
-#[cfg(any(test, feature = "python"))]
 pub(crate) const REACH: usize = window::MARGIN + 2;
 
 /// An array too large for the stack, whose pages cost nothing until they are written.

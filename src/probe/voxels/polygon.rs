@@ -8,7 +8,8 @@ use crate::volume::Tiling;
 use rayon::prelude::*;
 
 /// A triangle or parallelogram with a vertex on a lattice corner. Equal polygons have equal bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(crate) struct Polygon {
     /// The least such vertex as z, y, x, raised by `BIAS`. The top bit of x marks a parallelogram.
     anchor: [u16; 3],
@@ -58,13 +59,19 @@ impl Polygon {
 
     /// Orders polygons by their anchor's z first.
     #[inline]
-    pub(super) fn key(&self) -> u128 {
+    pub(crate) fn key(&self) -> u128 {
         let ([z, y, x], [[a, b, c], [d, e, f]]) = (self.anchor, self.edges);
         let edges = u64::from_le_bytes(bytemuck::cast([a, b, c, d, e, f, 0, 0]));
         u128::from(u64::from(z) << 32 | u64::from(y) << 16 | u64::from(x)) << 64 | u128::from(edges)
     }
 
-    fn anchor(self) -> [i32; 3] {
+    /// The same in a volume where this one's first voxel is `origin`.
+    pub(crate) fn moved(self, [x, y, z]: [u16; 3]) -> Self {
+        Self { anchor: add(self.anchor, [z, y, x]), ..self }
+    }
+
+    /// The voxel under its least corner, which may lie beyond a closed border.
+    pub(crate) fn anchor(self) -> [i32; 3] {
         let [z, y, x] = self.anchor;
         [x & !QUAD, y, z].map(|c| i32::from(c) - BIAS)
     }

@@ -24,5 +24,4 @@ mod skirt;
 mod tests;
 
 pub(super) use refine::refine;
-#[cfg(feature = "python")]
 pub(crate) use {fitter::FaceFitter, member::RegionSurfel};

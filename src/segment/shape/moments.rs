@@ -8,7 +8,7 @@ use crate::segment::OrientedPlane;
 const PRIOR_WEIGHT: f64 = 16.0;
 
 /// A region in the making.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Patch {
     pub moments: PointMoments,
     pub plane: OrientedPlane,
@@ -54,7 +54,7 @@ impl PointSums {
 }
 
 /// The centre of a set of points and their scatter about it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct PointMoments {
     pub count: usize,
     pub centre: [f64; 3],
