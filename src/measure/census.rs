@@ -10,6 +10,7 @@ use crate::geometry::Scene;
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, dot};
 use crate::parallel;
+use crate::scan::VoxelBox;
 use crate::surface::Surfel;
 use crate::volume::{BitVolume, Frame, IndexToWorld, TILE};
 
@@ -28,7 +29,7 @@ pub struct ProfileRow {
 }
 
 /// What some voxels hold.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Census {
     pub measured: u64,
     pub inside: u64,
@@ -38,14 +39,6 @@ pub(crate) struct Census {
 }
 
 impl Census {
-    /// Of a whole box, whose surfels along each axis have `area`.
-    pub(crate) fn of_box(shape: [usize; 3], is_open: bool, inside: u64, area: [f64; 3]) -> Self {
-        let measured = shape.iter().map(|&side| side as u64).product();
-        let half_gaps =
-            shape.map(|side| 2 * (measured - u64::from(is_open) * measured / side as u64));
-        Self { measured, inside, half_gaps, area }
-    }
-
     /// The true area that a surfel with this normal, in index space, stands for.
     #[inline]
     pub(crate) fn area_of(surfel: Surfel, normal: [f64; 3], to_world: &IndexToWorld) -> f64 {
@@ -61,7 +54,7 @@ impl Census {
         (0..3).map(density).sum::<f64>() / frame.voxel_volume()
     }
 
-    fn plus(self, other: &Self) -> Self {
+    pub(crate) fn plus(self, other: &Self) -> Self {
         Self {
             measured: self.measured + other.measured,
             inside: self.inside + other.inside,
@@ -72,30 +65,47 @@ impl Census {
 }
 
 /// A [`Census`] of each slice along each axis.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) struct SliceCensus([Vec<Census>; 3]);
 
 impl SliceCensus {
+    pub(crate) fn empty(shape: [usize; 3]) -> Self {
+        Self(shape.map(|side| vec![Census::default(); side]))
+    }
+
     /// Counts the voxels of `within`, by default all.
     pub(crate) fn take(scene: &Scene, within: Option<&BitVolume>) -> Self {
+        Self::of_tiles(scene, within, &VoxelBox::whole(scene.domain.shape()))
+    }
+
+    /// The share of the tiles `own` in that.
+    pub(crate) fn of_tiles(scene: &Scene, within: Option<&BitVolume>, own: &VoxelBox) -> Self {
         let (domain, shape) = (scene.domain, scene.domain.shape());
-        let mut slices = Self(shape.map(|side| vec![Census::default(); side]));
+        let mut slices = Self::empty(shape);
         let known =
             |[column, y, z]: [usize; 3]| within.map_or(u64::MAX, |within| within.row(y, z)[column]);
-        slices.count(domain.inside(), |word, at| word & known(at), |census| &mut census.inside);
+        slices.count(domain.inside(), own, |word, at| word & known(at), |sum| &mut sum.inside);
         if let Some(within) = within {
-            slices.count(within, |word, _| word, |census| &mut census.measured);
+            slices.count(within, own, |word, _| word, |sum| &mut sum.measured);
             for side in Direction::ALL {
                 let paired = |word, at| word & within.word_beside(at, side, !domain.is_open(side));
-                slices.count(within, paired, |census| &mut census.half_gaps[side.axis()]);
+                slices.count(within, own, paired, |sum| &mut sum.half_gaps[side.axis()]);
             }
         } else {
-            slices.fill_box(shape, |side| domain.is_open(side));
+            slices.fill_box(own, shape, |side| domain.is_open(side));
         }
-        slices.add_areas(scene, within);
+        slices.add_areas(scene, within, own);
         slices
     }
 
-    pub(super) fn whole(&self) -> Census {
+    /// Adds that of a part of the volume, whose first voxel is `origin`.
+    pub(crate) fn add(&mut self, part: &Self, origin: [usize; 3]) {
+        for ((slices, parts), first) in self.0.iter_mut().zip(&part.0).zip(origin) {
+            slices[first..].iter_mut().zip(parts).for_each(|(sum, part)| *sum = sum.plus(part));
+        }
+    }
+
+    pub(crate) fn whole(&self) -> Census {
         self.0[2].iter().fold(Census::default(), Census::plus)
     }
 
@@ -112,18 +122,20 @@ impl SliceCensus {
         (0..3).flat_map(|axis| (0..self.0[axis].len()).map(move |index| row(axis, index))).collect()
     }
 
-    fn fill_box(&mut self, shape: [usize; 3], is_open: impl Fn(Direction) -> bool) {
-        let voxels: usize = shape.iter().product();
+    /// For the voxels `own` of a box of `shape`.
+    fn fill_box(&mut self, own: &VoxelBox, shape: [usize; 3], is_open: impl Fn(Direction) -> bool) {
         for (axis, slices) in self.0.iter_mut().enumerate() {
-            let measured = voxels / shape[axis];
-            for (index, census) in slices.iter_mut().enumerate() {
+            let measured = own.voxels() / own.0[axis].len();
+            for index in own.0[axis].clone() {
+                let census = &mut slices[index];
                 census.measured = measured as u64;
                 for side in Direction::ALL {
-                    let last = if side.is_positive() { shape[axis] - 1 } else { 0 };
+                    let along = &own.0[side.axis()];
+                    let last = if side.is_positive() { shape[side.axis()] - 1 } else { 0 };
                     let at_border = if side.axis() == axis {
                         measured * usize::from(index == last)
                     } else {
-                        measured / shape[side.axis()]
+                        measured / along.len() * usize::from(along.contains(&last))
                     };
                     census.half_gaps[side.axis()] +=
                         (measured - at_border * usize::from(is_open(side))) as u64;
@@ -136,19 +148,19 @@ impl SliceCensus {
     fn count(
         &mut self,
         bits: &BitVolume,
+        own: &VoxelBox,
         select: impl Fn(u64, [usize; 3]) -> u64 + Sync,
         field: impl Fn(&mut Census) -> &mut u64,
     ) {
         let [width, height, depth] = bits.shape();
-        let slabs = parallel::map((0..depth).step_by(TILE), |first| {
+        let (columns, [xs, ys, zs]) = (own.columns(), &own.0);
+        let slabs = parallel::map(zs.clone().step_by(TILE), |first| {
             // Along x, only the ends of runs are noted, and summed later.
             let mut counts = [width + TILE, height, depth].map(|len| vec![0i64; len]);
-            for (y, z) in
-                (first..depth.min(first + TILE)).flat_map(|z| (0..height).map(move |y| (y, z)))
-            {
-                for (column, &word) in
-                    bits.row(y, z).iter().enumerate().filter(|(_, word)| **word != 0)
-                {
+            let slab = VoxelBox([xs.clone(), ys.clone(), first..zs.end.min(first + TILE)]);
+            for (y, z) in slab.rows() {
+                let words = columns.clone().zip(&bits.row(y, z)[columns.clone()]);
+                for (column, &word) in words.filter(|(_, word)| **word != 0) {
                     let word = select(word, [column, y, z]);
                     counts[1][y] += i64::from(word.count_ones());
                     counts[2][z] += i64::from(word.count_ones());
@@ -174,10 +186,11 @@ impl SliceCensus {
         }
     }
 
-    fn add_areas(&mut self, scene: &Scene, within: Option<&BitVolume>) {
+    fn add_areas(&mut self, scene: &Scene, within: Option<&BitVolume>, own: &VoxelBox) {
         let (surface, bits) = (scene.surface, scene.domain.inside());
         // For each axis, the area by the surfels' own axis in the tile's slices and one on each side.
-        let tiles = parallel::tabulate(surface.tiling().len(), |tile| {
+        let numbers = own.tiles(surface.tiling());
+        let tiles = parallel::map(numbers.iter(), |&tile| {
             let (ids, start) = (surface.tile_range(tile), surface.tiling().tile(tile).start);
             let mut areas = vec![[[0.0; 3]; 3]; if ids.len() > 0 { TILE + 2 } else { 0 }];
             for id in ids.iter() {
@@ -200,7 +213,7 @@ impl SliceCensus {
             }
             areas
         });
-        for (tile, areas) in tiles.iter().enumerate() {
+        for (&tile, areas) in numbers.iter().zip(&tiles) {
             for (axis, start) in surface.tiling().tile(tile).start.into_iter().enumerate() {
                 let slices = self.0[axis].iter_mut().skip(start.saturating_sub(1));
                 for (census, area) in slices.zip(areas.iter().skip(usize::from(start == 0))) {

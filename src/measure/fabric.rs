@@ -2,9 +2,10 @@
 
 use super::{Fabric, Orientations};
 use crate::geometry::Scene;
+use crate::index::IdRange;
 use crate::lattice::vector::{add, dot, scale};
 use crate::parallel;
-use crate::surface::Surfel;
+use crate::surface::{Surfel, SurfelId};
 use crate::volume::IndexToWorld;
 use serde::{Deserialize, Serialize};
 
@@ -40,19 +41,15 @@ impl AreaTally {
     pub(crate) fn of_scene(scene: &Scene) -> Self {
         // Fixed chunks, added in order, give the same rounding for any thread count.
         const CHUNK: usize = 1 << 15;
-        let tallies = parallel::map(scene.surface.ids().chunks(CHUNK), |ids| {
+        Self::of_runs(scene, scene.surface.ids().chunks(CHUNK).collect())
+    }
+
+    pub(crate) fn of_runs(scene: &Scene, runs: Vec<IdRange<SurfelId>>) -> Self {
+        let tallies = parallel::map(runs.into_iter(), |ids| {
             let surfel = |id| (scene.surface.faces()[id], scene.normal(id), scene.curvatures(id));
             Self::with_curvatures(ids.iter().map(surfel), &scene.to_world)
         });
         tallies.iter().fold(Self::default(), Self::plus)
-    }
-
-    /// Tallies surfels with their unit normals in index space. The mean curvature stays zero.
-    pub(crate) fn of(
-        surfels: impl Iterator<Item = (Surfel, [f64; 3])>,
-        to_world: &IndexToWorld,
-    ) -> Self {
-        Self::with_curvatures(surfels.map(|(surfel, normal)| (surfel, normal, [0.0; 2])), to_world)
     }
 
     /// Tallies surfels with their unit normals in index space, and their principal curvatures.

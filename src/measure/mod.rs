@@ -13,8 +13,8 @@ mod tests;
 mod thickness;
 mod wall;
 
-pub(crate) use cells::MeasuredCells;
 pub use cells::{CellContact, CellFigures, CellRow};
+pub(crate) use cells::{CellSums, CellTables, MeasuredCells};
 pub use census::ProfileRow;
 pub(crate) use census::{Census, SliceCensus};
 pub(crate) use contact::contacts;
@@ -24,4 +24,4 @@ pub use local_thickness::ThicknessFigures;
 pub(crate) use region::region_rows;
 pub(crate) use summary::{FORMAT_VERSION, VolumeFacts, explain_empty};
 pub use summary::{SampleFigures, Summary};
-pub(crate) use {contact::contact, region::RegionMeter, wall::WallFinder};
+pub(crate) use {contact::contact, region::RegionMeter, region::meets_cap, wall::WallFinder};

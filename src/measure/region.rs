@@ -10,7 +10,7 @@ use crate::lattice::vector::{add, dot, scale, sub};
 use crate::parallel;
 use crate::progress::{Progress, Stage};
 use crate::segment::{Proofs, Region, RegionId, RegionMembers};
-use crate::surface::{Surfel, SurfelId};
+use crate::surface::{Surface, Surfel, SurfelId};
 use crate::volume::IndexToWorld;
 
 /// Measures every region.
@@ -28,16 +28,16 @@ pub(crate) fn region_rows(
         let region = &segmentation.regions[id];
         let surfels = members.of(id).map(|member| (surface.faces()[member], scene.normal(member)));
         let mut row = meter.measure(id.0, region, &proofs[id], surfels);
-        let meets_cap = |member: SurfelId| {
-            surface.neighbours()[member].iter().any(|&next| surface.is_cap(next))
-        };
-        row.touches_border |= domain.mask().is_some() && members.of(id).any(meets_cap);
-        if let Some(wall) = walls.find(region, members.of(id), region.surfels) {
-            row.opposite = surface.find(wall.far_side).map(|far| segmentation.labels[far].0);
-            row.thickness = Some(wall.thickness);
-        }
+        row.touches_border |=
+            domain.mask().is_some() && members.of(id).any(|id| meets_cap(surface, id));
+        (row.opposite, row.thickness) = walls.find(region, members.of(id), region.surfels).unzip();
         progress.step(row.surfels).map(|()| row)
     })
+}
+
+/// Whether the surface ends beside a surfel, at an open border or a mask's edge.
+pub(crate) fn meets_cap(surface: &Surface, id: SurfelId) -> bool {
+    surface.neighbours()[id].iter().any(|&next| surface.is_cap(next))
 }
 
 /// Measures one region after another with the same working memory.

@@ -63,9 +63,9 @@ pub struct Summary {
     pub sample: Option<SampleFigures>,
     /// The median thickness of the walls, weighted by area, if there are any.
     pub wall_thickness: Option<f64>,
-    /// The mean of `(k₁ + k₂) / 2`, weighted by area. A run in blocks has none.
+    /// The mean of `(k₁ + k₂) / 2`, weighted by area.
     pub mean_curvature: Option<f64>,
-    /// The Euler number of the inside voxels, 26-connected. A run in blocks has none.
+    /// The Euler number of the inside voxels, 26-connected.
     pub euler: Option<i64>,
     /// Connections in a unit of volume, corrected for the border.
     pub connectivity_density: Option<f64>,
@@ -95,6 +95,17 @@ pub struct SampleFigures {
     pub specific_surface: f64,
 }
 
+impl SampleFigures {
+    /// Of an envelope of so many `voxels`, with the `census` of its core.
+    pub(crate) fn new(voxels: u64, census: &Census, frame: &Frame) -> Self {
+        Self {
+            volume: voxels as f64 * frame.voxel_volume(),
+            porosity: census.porosity(),
+            specific_surface: census.specific_surface(frame),
+        }
+    }
+}
+
 /// What is known of the voxels.
 pub(crate) struct VolumeFacts<'a> {
     pub shape: [usize; 3],
@@ -115,11 +126,7 @@ impl<'a> VolumeFacts<'a> {
         let Scan { frame, warnings, notes, .. } = scan;
         let sample = scan.envelope.as_ref().map(|envelope| {
             let census = SliceCensus::take(scene, Some(&envelope.core)).whole();
-            SampleFigures {
-                volume: envelope.voxels as f64 * frame.voxel_volume(),
-                porosity: census.porosity(),
-                specific_surface: census.specific_surface(frame),
-            }
+            SampleFigures::new(envelope.voxels, &census, frame)
         });
         Self {
             shape: scan.bits.shape(),

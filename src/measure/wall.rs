@@ -15,13 +15,6 @@ const REACH: f64 = 56.0;
 /// from its rim. Lower, a brick has no length; higher, the rims of a stout plate outweigh its faces.
 const RIM_ASPECT: f64 = 3.0;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Wall {
-    /// A surfel of the opposite region.
-    pub far_side: Surfel,
-    pub thickness: f64,
-}
-
 /// Where a ray left the material, and the physical distance to there.
 #[derive(Clone, Copy)]
 struct Hit {
@@ -41,13 +34,14 @@ impl<'a> WallFinder<'a> {
         Self { scene, hits: Vec::new() }
     }
 
-    /// The wall under `count` `members` of `region`, if a quarter of the rays find one.
+    /// The opposite region and the thickness of the wall under `count` `members` of `region`, if a
+    /// quarter of the rays find one.
     pub(crate) fn find(
         &mut self,
         region: &Region,
         members: impl Iterator<Item = SurfelId>,
         count: usize,
-    ) -> Option<Wall> {
+    ) -> Option<(u32, f64)> {
         // An odd stride does not keep step with rows of even length.
         let stride = (count / (count / 12).clamp(3, 24)) | 1;
         let extra = if region.flat { 2.0 * (region.surfels as f64).sqrt() } else { 0.0 };
@@ -62,7 +56,7 @@ impl<'a> WallFinder<'a> {
         }
         self.hits.sort_by_key(|hit| hit.region);
         let most = self.hits.chunk_by(|a, b| a.region == b.region).max_by_key(|hits| hits.len())?;
-        let (opposite, far_side) = (most[0].region, most[0].surfel);
+        let opposite = most[0].region;
         if region.flat && self.scene.segmentation.regions[opposite].flat {
             self.hits.retain(|hit| hit.region == opposite);
         }
@@ -72,7 +66,7 @@ impl<'a> WallFinder<'a> {
         let middle = &self.hits[trimmed..self.hits.len() - trimmed];
         let thickness = middle.iter().map(|hit| hit.distance).sum::<f64>() / middle.len() as f64;
         (thickness > 0.0 && !self.is_rim(middle[middle.len() / 2]))
-            .then_some(Wall { far_side, thickness })
+            .then_some((opposite.0, thickness))
     }
 
     /// Whether the material is thin across the middle of a ray, in one of four directions.

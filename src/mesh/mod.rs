@@ -25,6 +25,7 @@ mod float;
 mod half_edge;
 mod intersections;
 mod output;
+mod piece;
 mod place;
 mod polygons;
 mod simplify;
@@ -34,6 +35,7 @@ mod umbrella;
 
 pub(crate) use output::Precision;
 pub use output::{Mesh, Triangle};
+pub(crate) use piece::{MeshCounts, MeshPiece, SeamName};
 pub use polygons::MeshPolygon;
 pub(crate) use polygons::{FaceList, ListedFace};
 

@@ -23,6 +23,29 @@ pub(super) struct MeshFaults {
     pub outgrew_single: bool,
 }
 
+impl MeshFaults {
+    /// For a mesh of `all` triangles.
+    pub(super) fn notes(self, all: usize) -> Vec<String> {
+        let MeshFaults { intersecting_triangles, crowded_vertices, outgrew_single } = self;
+        let mut notes = Vec::new();
+        if intersecting_triangles > 0 {
+            notes.push(format!(
+                "{intersecting_triangles} of the mesh's {all} triangles pass through others"
+            ));
+        }
+        if outgrew_single {
+            notes.push(
+                "the mesh has 64-bit coordinates, because 32 bits cannot keep its vertices apart"
+                    .into(),
+            );
+        }
+        if crowded_vertices > 0 {
+            notes.push(format!("{crowded_vertices} vertices of the mesh share a position or have a triangle without area"));
+        }
+        notes
+    }
+}
+
 /// Which numbers can hold the physical positions, given the origin and the spacing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Precision {
@@ -75,6 +98,11 @@ impl TriangleLabel {
     /// Whether it lies on the plane of its support, and faces as that does.
     pub(super) fn is_planar(self) -> bool {
         self.0 & Self::PLANAR != 0
+    }
+
+    /// The number of a cap's support.
+    pub(super) fn cap_plane(self) -> Option<u32> {
+        self.is_cap().then_some(self.0 & Self::SUPPORT)
     }
 
     pub(super) fn region(self) -> Option<u32> {
@@ -143,24 +171,7 @@ impl Mesh {
 
     /// A sentence for each way in which the mesh falls short. Most meshes have none.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let MeshFaults { intersecting_triangles, crowded_vertices, outgrew_single } = self.faults;
-        let mut notes = Vec::new();
-        if intersecting_triangles > 0 {
-            let all = self.triangle_count();
-            notes.push(format!(
-                "{intersecting_triangles} of the mesh's {all} triangles pass through others"
-            ));
-        }
-        if outgrew_single {
-            notes.push(
-                "the mesh has 64-bit coordinates, because 32 bits cannot keep its vertices apart"
-                    .into(),
-            );
-        }
-        if crowded_vertices > 0 {
-            notes.push(format!("{crowded_vertices} vertices of the mesh share a position or have a triangle without area"));
-        }
-        notes
+        self.faults.notes(self.triangle_count())
     }
 
     pub(super) fn stored_triangles(&self) -> impl Iterator<Item = &ChunkTriangle> + Clone + Send {

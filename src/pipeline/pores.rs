@@ -4,13 +4,13 @@ use super::Options;
 use super::stopwatch::Stopwatch;
 use crate::error::Result;
 use crate::geometry::Scene;
-use crate::measure::{MeasuredCells, RegionRow, Summary, ThicknessFigures};
-use crate::pores::{self, CellMap, Partition, ThicknessMap, Topology};
+use crate::measure::{CellFigures, MeasuredCells, RegionRow, Summary, ThicknessFigures};
+use crate::pores::{self, CellId, CellMap, Partition, ThicknessMap, Topology};
 use crate::progress::{Progress, Stage};
-use crate::scan::Scan;
+use crate::scan::{Scan, VoxelBox};
 use crate::segment::RegionMembers;
-use crate::surface::Surface;
-use crate::volume::BitVolume;
+use crate::surface::{Surface, Surfel};
+use crate::volume::{BitVolume, Frame};
 use crate::{memory, parallel};
 
 #[derive(Default)]
@@ -72,48 +72,71 @@ impl PoreSpace {
         self.cells.as_ref().map(|cells| &cells.map)
     }
 
-    /// Gives each region the cell that most of some of its surfels look into.
+    /// Gives each region the cell that it looks into.
     pub(super) fn label_regions(
         &self,
         rows: &mut [RegionRow],
         surface: &Surface,
         members: &RegionMembers,
     ) {
-        const VOTERS: u64 = 16;
         let Some(map) = self.cell_map() else { return };
         parallel::for_each(rows.chunks_mut(parallel::batch_size(rows.len())), |rows| {
             for row in rows {
-                let voters = members
-                    .of((row.id as usize).into())
-                    .step_by((row.surfels / VOTERS) as usize | 1);
-                let mut votes: Vec<_> =
-                    voters.map(|id| map.at(surface.faces()[id].outer())).collect();
-                votes.sort_unstable();
-                row.cell = votes
-                    .chunk_by(|a, b| a == b)
-                    .max_by_key(|votes| votes.len())
-                    .and_then(|votes| Some(votes[0]?.0));
+                let surfels = members.of((row.id as usize).into()).map(|id| surface.faces()[id]);
+                row.cell = cell_in_view(surfels, row.surfels as usize, |voxel| map.at(voxel));
             }
         });
     }
 
     pub(super) fn summarise(&self, scan: &Scan, summary: &mut Summary) {
-        let topology = Topology::of(&scan.bits, scan.measured());
+        let whole = VoxelBox::whole(scan.bits.shape());
+        let figures = PoreFigures {
+            topology: Topology::of(&scan.bits, scan.measured()),
+            cells: self.cells.as_ref().map(|cells| &cells.figures),
+            thickness: self
+                .thickness
+                .as_ref()
+                .map(|map| (map.counts(&scan.bits, &whole), map.step)),
+        };
+        figures.add_to(summary, &scan.frame);
+    }
+}
+
+/// The cell that most of some of these `count` surfels look into.
+pub(super) fn cell_in_view(
+    surfels: impl Iterator<Item = Surfel>,
+    count: usize,
+    cell_at: impl Fn([i32; 3]) -> Option<CellId>,
+) -> Option<u32> {
+    const VOTERS: usize = 16;
+    let mut votes: Vec<_> =
+        surfels.step_by((count / VOTERS) | 1).map(|s| cell_at(s.outer())).collect();
+    votes.sort_unstable();
+    Some(votes.chunk_by(|a, b| a == b).max_by_key(|votes| votes.len())?[0]?.0)
+}
+
+/// What the pore space adds to a summary.
+pub(super) struct PoreFigures<'a> {
+    pub topology: Topology,
+    pub cells: Option<&'a CellFigures>,
+    /// As [`ThicknessMap::counts`], with the length of a step.
+    pub thickness: Option<([Vec<u64>; 2], f64)>,
+}
+
+impl PoreFigures<'_> {
+    pub(super) fn add_to(self, summary: &mut Summary, frame: &Frame) {
         // The air round a sample holds no connections, and is not its volume.
-        let voxels = summary.measured as f64 * scan.frame.voxel_volume();
+        let voxels = summary.measured as f64 * frame.voxel_volume();
         let volume = summary.sample.map_or(voxels, |sample| sample.volume.min(voxels));
-        summary.euler = Some(topology.euler);
+        summary.euler = Some(self.topology.euler);
         summary.connectivity_density =
-            topology.connections(summary.measured).map(|count| count / volume);
-        if let Some(cells) = &self.cells {
-            summary.cells = Some(cells.figures.clone());
-            summary.notes.extend(cells.note().map(str::to_owned));
-        }
-        if let Some(map) = &self.thickness {
-            let voxel = scan.frame.spacing.into_iter().fold(f64::INFINITY, f64::min);
-            [summary.thickness, summary.separation] = map
-                .counts(&scan.bits)
-                .map(|counts| ThicknessFigures::new(&counts, map.step, voxel));
+            self.topology.connections(summary.measured).map(|count| count / volume);
+        summary.cells = self.cells.cloned();
+        summary.notes.extend(self.cells.and_then(CellFigures::note).map(str::to_owned));
+        if let Some((counts, step)) = self.thickness {
+            let voxel = frame.spacing.into_iter().fold(f64::INFINITY, f64::min);
+            [summary.thickness, summary.separation] =
+                counts.map(|counts| ThicknessFigures::new(&counts, step, voxel));
             let why = match (&summary.thickness, &summary.separation) {
                 (None, _) => Some(
                     "there is no surface to bound a ball, so there is no thickness or separation",

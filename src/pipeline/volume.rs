@@ -112,9 +112,14 @@ impl Volume {
 
     /// What the report calls it.
     pub(super) fn name(&self) -> String {
-        let name = self.path.as_deref().map(|path| path.file_name().unwrap_or(path.as_os_str()));
-        name.map_or("array".into(), |name| name.to_string_lossy().into_owned())
+        report_name(self.path.as_deref())
     }
+}
+
+/// What the report calls the volume from `path`.
+pub(super) fn report_name(path: Option<&Path>) -> String {
+    let name = path.map(|path| path.file_name().unwrap_or(path.as_os_str()));
+    name.map_or("array".into(), |name| name.to_string_lossy().into_owned())
 }
 
 fn crossings(input: &Input, scan: &Scan, progress: &dyn Progress) -> Result<Option<Crossings>> {

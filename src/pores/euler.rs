@@ -6,9 +6,11 @@
 //! for each unit of volume, free of what the border adds (Nagel, Ohser and Pischang, 2000).
 
 use crate::parallel;
+use crate::scan::VoxelBox;
 use crate::volume::BitVolume;
+use std::ops::Range;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Topology {
     /// With all beyond the measured voxels outside.
     pub euler: i64,
@@ -19,12 +21,20 @@ pub(crate) struct Topology {
 
 impl Topology {
     pub(crate) fn of(bits: &BitVolume, mask: Option<&BitVolume>) -> Self {
-        let [width, height, depth] = bits.shape();
+        Self::of_part(bits, mask, &VoxelBox::whole(bits.shape()))
+    }
+
+    /// The share of the windows whose last voxel is in `own`, or just past the volume's end beside it.
+    /// Wherever the volume goes on beyond `own`, so does `bits`.
+    pub(crate) fn of_part(bits: &BitVolume, mask: Option<&BitVolume>, own: &VoxelBox) -> Self {
+        let shape @ [width, height, depth] = bits.shape();
+        let [ys, zs] =
+            [1, 2].map(|k| own.0[k].start..own.0[k].end + usize::from(own.0[k].end == shape[k]));
         let mut full = vec![0; bits.row_words()];
         crate::volume::flip_run(&mut full, 0..width);
-        let layers = parallel::tabulate(depth + 1, |z| {
+        let layers = parallel::map(zs, |z| {
             let mut sums = Self::default();
-            for y in 0..=height {
+            for y in ys.clone() {
                 let places = [
                     (y, z),
                     (y.wrapping_sub(1), z),
@@ -36,22 +46,30 @@ impl Topology {
                 let known = places.map(|place| {
                     place.map_or(&[][..], |(y, z)| mask.map_or(&full[..], |mask| mask.row(y, z)))
                 });
-                sums.add_row(rows, known, bits.row_words());
+                sums.add_row(rows, known, own.columns());
             }
             sums
         });
-        let add = |a: Self, b: &Self| Self {
-            euler: a.euler + b.euler,
-            within: a.within + b.within,
-            windows: a.windows + b.windows,
-        };
-        layers.iter().fold(Self::default(), add)
+        layers.iter().fold(Self::default(), Self::plus)
+    }
+
+    pub(crate) fn plus(self, other: &Self) -> Self {
+        Self {
+            euler: self.euler + other.euler,
+            within: self.within + other.within,
+            windows: self.windows + other.windows,
+        }
     }
 
     /// Along x, vertices less edges are the starts of runs, so four unions of rows say it all.
-    fn add_row(&mut self, rows: [&[u64]; 4], known: [&[u64]; 4], words: usize) {
+    fn add_row(&mut self, rows: [&[u64]; 4], known: [&[u64]; 4], columns: Range<usize>) {
         let (mut carries, mut was_known) = ([0; 4], 0);
-        for column in 0..words {
+        let before = *self;
+        // The word before the first only sets the carries.
+        for column in columns.start.saturating_sub(1)..columns.end {
+            if column == columns.start {
+                *self = before;
+            }
             let word = |row: &[u64]| row.get(column).copied().unwrap_or(0);
             let ([own, beside, under, across], is_known) =
                 (rows.map(word), known.map(word).into_iter().fold(!0, |all, word| all & word));

@@ -35,6 +35,8 @@ struct Keywords {
     mask: Option<String>,
     /// A mask that is a path, whatever its name.
     mask_file: Option<PathBuf>,
+    /// Whether a run in blocks stages an array as the mask.
+    mask_is_staged: bool,
     flatten: Option<String>,
     dataset: Option<String>,
     fields: Option<String>,
@@ -111,6 +113,9 @@ impl Settings {
             min_pore,
             ..
         } = given;
+        // Blocks need to know only that it is an array.
+        let stand_in = || Mask::from_array(ndarray::arr3(&[[[true]]]).view());
+        let staged = given.mask_is_staged.then(stand_in).transpose()?;
         let read = ReadOptions {
             threshold,
             invert,
@@ -127,6 +132,7 @@ impl Settings {
             mask: given
                 .mask_file
                 .map(Mask::File)
+                .or(staged)
                 .or(parse("mask", given.mask)?)
                 .unwrap_or_default(),
             flatten: parse("flatten", given.flatten)?,

@@ -3,21 +3,20 @@
 use super::figure;
 use super::figures::count;
 use super::histogram::BarChart;
-use crate::measure::{CellRow, MeasuredCells, Summary, ThicknessFigures};
+use crate::measure::{CellContact, CellRow, Summary, ThicknessFigures};
 
-pub(super) fn section(cells: &MeasuredCells, unit: &str) -> String {
-    let whole = || cells.rows.iter().filter(|row| !row.touches_border);
+pub(super) fn section(rows: &[CellRow], contacts: &[CellContact], unit: &str) -> String {
+    let whole = || rows.iter().filter(|row| !row.touches_border);
     let of_cells = |value: fn(&CellRow) -> f64, label: &str, what: &str| {
         let bars = BarChart::of_shares(whole().map(|row| (value(row), row.weight)).collect())?;
         let caption = format!(
             "{what} of the {} whole cells, weighted for those that the border cuts.",
-            count(cells.figures.whole)
+            count(whole().count() as u64)
         );
         Some(figure(&bars.chart().svg(label, "% of the cells"), &caption))
     };
-    let is_whole = |id: u32| !cells.rows[id as usize].touches_border;
-    let windows = cells
-        .contacts
+    let is_whole = |id: u32| !rows[id as usize].touches_border;
+    let windows = contacts
         .iter()
         .filter(|contact| contact.open_area > 0.0 && contact.cells.into_iter().any(is_whole));
     let windows = BarChart::of_shares(

@@ -6,22 +6,25 @@ use super::figures::percent;
 use super::histogram::BarChart;
 use crate::geometry::Scene;
 use crate::measure::Census;
+use crate::surface::SurfelId;
 
 /// About so many surfels are looked at. More would change no pixel.
-const SAMPLED: usize = 200_000;
+const SAMPLED: u64 = 200_000;
 
 /// Bins along each axis.
 const BINS: usize = 50;
 
 /// The principal curvatures of some curved surfels, each with its area.
-pub(super) struct CurvatureSample {
+#[derive(Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct CurvatureSample {
     curved: Vec<([f64; 2], f64)>,
     flat_area: f64,
 }
 
 impl CurvatureSample {
-    pub(super) fn of(scene: &Scene) -> Self {
-        let ids = scene.surface.ids().iter().step_by((scene.surface.len() / SAMPLED) | 1);
+    /// Among `ids`, which are some of `all` surfels.
+    pub(crate) fn of(scene: &Scene, ids: impl Iterator<Item = SurfelId>, all: u64) -> Self {
+        let ids = ids.step_by((all / SAMPLED) as usize | 1);
         let area = |id| {
             Census::area_of(scene.surface.faces()[id], scene.normal(id), &scene.to_world).max(0.0)
         };
@@ -29,6 +32,11 @@ impl CurvatureSample {
             .map(|id| (scene.curvatures(id).map(f64::from), area(id)))
             .partition(|surfel| surfel.0 == [0.0; 2]);
         Self { curved, flat_area: flat.iter().map(|surfel| surfel.1).sum() }
+    }
+
+    pub(crate) fn add(&mut self, other: Self) {
+        self.curved.extend(other.curved);
+        self.flat_area += other.flat_area;
     }
 
     /// The size of `value` that `share` of the surfels stay below, if that is not zero.

@@ -11,14 +11,19 @@ mod slices;
 mod view;
 mod walls;
 
+pub(crate) use curvature::CurvatureSample;
+pub(crate) use slices::{PixelMarks, SliceViews};
+pub(crate) use view::MOST_TRIANGLES;
+
 use crate::geometry::Scene;
-use crate::measure::MeasuredCells;
+use crate::measure::{CellContact, CellRow, MeasuredCells};
 use crate::measure::{Orientations, ProfileRow, RegionRow, Summary};
 use crate::mesh::Mesh;
-use crate::scan::Scan;
+use crate::scan::{Scan, VoxelBox};
 use figures::real;
 use std::io::{self, Write};
 
+/// Of an analysis in one process.
 pub(crate) struct Report<'a> {
     pub name: &'a str,
     pub scan: &'a Scan,
@@ -29,6 +34,22 @@ pub(crate) struct Report<'a> {
     pub scene: Scene<'a>,
     pub cells: Option<&'a MeasuredCells>,
     pub mesh: &'a Mesh,
+}
+
+/// What the page shows, none of which grows with the surfels.
+pub(crate) struct ReportPage<'a> {
+    pub name: &'a str,
+    pub summary: &'a Summary,
+    pub regions: &'a [RegionRow],
+    pub orientations: &'a Orientations,
+    pub profiles: &'a [ProfileRow],
+    pub slices: Option<SliceViews<'a>>,
+    pub curvatures: CurvatureSample,
+    pub cells: Option<(&'a [CellRow], &'a [CellContact])>,
+    /// At least the middle of the mesh, then the triangles and the notes of all of it.
+    pub mesh: &'a Mesh,
+    pub triangles: u64,
+    pub mesh_notes: Vec<String>,
 }
 
 /// Makes users' text safe in an element or an attribute.
@@ -55,10 +76,41 @@ fn table(head: &[String], rows: impl Iterator<Item = Vec<String>>) -> String {
 
 impl Report<'_> {
     pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let curvatures = curvature::CurvatureSample::of(&self.scene);
+        let Self { name, scan, summary, regions, orientations, profiles, scene, cells, mesh } =
+            *self;
+        let core = scan.envelope.as_ref().map(|envelope| &envelope.core);
+        let mark = |voxel: [usize; 3]| {
+            let voxel = voxel.map(|index| index as i32);
+            let cell = cells.and_then(|cells| cells.map.at(voxel));
+            PixelMarks::at(voxel, &scan.bits, [scan.mask.as_ref(), core], cell)
+        };
+        let whole = VoxelBox::whole(summary.shape);
+        let slices = scan.grey.as_ref().zip(scan.sections.as_ref()).map(|(grey, sections)| {
+            let marks = sections.each_ref().map(|s| s.pixels(&whole).map(|p| mark(p.1)).collect());
+            SliceViews { summary, grey, sections, marks, is_masked: scan.mask.is_some() }
+        });
+        let page = ReportPage {
+            name,
+            summary,
+            regions,
+            orientations,
+            profiles,
+            slices,
+            curvatures: CurvatureSample::of(&scene, scene.surface.ids().iter(), summary.surfels),
+            cells: cells.map(|cells| (&cells.rows[..], &cells.contacts[..])),
+            mesh,
+            triangles: mesh.triangle_count() as u64,
+            mesh_notes: mesh.notes(),
+        };
+        page.write(out)
+    }
+}
+
+impl ReportPage<'_> {
+    pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let (view, slices) = rayon::join(
-            || view::section(self.mesh, &self.colourings(curvatures.strong())),
-            || slices::section(self.scan),
+            || view::section(self.mesh, self.triangles, &self.colourings(self.curvatures.strong())),
+            || self.slices.as_ref().map_or(Ok(String::new()), SliceViews::section),
         );
         let (name, unit) = (escape(self.name), figures::unit(self.summary));
         let headline = |(term, value): &(&str, String)| {
@@ -77,10 +129,9 @@ impl Report<'_> {
                 format!("<h2>{title}</h2>\n<div class=\"row\">\n{figures}</div>\n")
             }
         };
-        let cells = self.cells.map(|cells| {
-            Ok::<_, io::Error>(
-                slices::of_cells(self.scan, &cells.map)? + &cells::section(cells, unit),
-            )
+        let cells = self.cells.map(|(rows, contacts)| {
+            let slices = self.slices.as_ref().map_or(Ok(String::new()), SliceViews::of_cells);
+            slices.map(|slices| slices + &cells::section(rows, contacts, unit))
         });
         write!(
             out,
@@ -91,13 +142,13 @@ impl Report<'_> {
             warnings = paragraphs("warning", &mut warnings.iter()),
             notes = paragraphs(
                 "note",
-                &mut notes.iter().filter(|note| !warnings.contains(note)).chain(&self.mesh.notes())
+                &mut notes.iter().filter(|note| !warnings.contains(note)).chain(&self.mesh_notes)
             ),
             profiles = profiles::section(self.profiles, unit),
             view = view,
             cells = part("Cells", cells.transpose()?.unwrap_or_default()),
             thickness = part("Local thickness", cells::thickness(self.summary, unit)),
-            curvature = curvatures.section(unit),
+            curvature = self.curvatures.section(unit),
             save = include_str!("save.js"),
             slices = slices?,
             pole = pole::figure_of(self.orientations),
@@ -112,7 +163,7 @@ impl Report<'_> {
     /// The first is shown at the start: thousands of regions' colours say nothing of a curved surface.
     fn colourings(&self, strong_curvature: f64) -> view::Colourings<'_> {
         let first = match self.cells {
-            Some(cells) if cells.rows.len() > 1 => "cell",
+            Some((rows, _)) if rows.len() > 1 => "cell",
             _ if 2.0 * self.summary.flat_area < self.summary.area => "curvature",
             _ => "region",
         };

@@ -7,7 +7,7 @@ use crate::mesh::{Mesh, Triangle};
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 /// At 19 bytes each, and 6 for each of up to three vertices, these stay under 15 MB as text.
-const MOST_TRIANGLES: usize = 300_000;
+pub(crate) const MOST_TRIANGLES: usize = 300_000;
 
 /// What the triangles can be coloured by.
 pub(super) struct Colourings<'a> {
@@ -57,14 +57,15 @@ impl Colourings<'_> {
     }
 }
 
-pub(super) fn section(mesh: &Mesh, colourings: &Colourings) -> String {
+/// `mesh` is at least the middle of one with `all` triangles.
+pub(super) fn section(mesh: &Mesh, all: u64, colourings: &Colourings) -> String {
     if mesh.triangle_count() == 0 {
         return "<p>There is no surface to show.</p>\n".into();
     }
     let EncodedMesh { points, faces, curvatures } = encode(mesh, MOST_TRIANGLES);
     let strong_roughness = colourings.strong_roughness();
     let options = colourings.options(strong_roughness);
-    let (shown, all) = (count(faces.len() as u64), count(mesh.triangle_count() as u64));
+    let (shown, all) = (count(faces.len() as u64), count(all));
     let part =
         if shown == all { format!("All {all}") } else { format!("The central {shown} of {all}") };
     let mut html = format!(

@@ -46,22 +46,18 @@ impl<'a> Input<'a> {
         Ok(frame)
     }
 
-    fn region(&self, options: &ReadOptions) -> Result<VoxelBox> {
+    pub(crate) fn region(&self, options: &ReadOptions) -> Result<VoxelBox> {
         options.validate()?;
         let region = options.region(self.source.shape())?;
         BitVolume::check_shape(region.shape()).map(|()| region)
     }
 
-    /// The statistics of the cropped and smoothed values.
-    pub(crate) fn tally(
-        &self,
-        options: &ReadOptions,
-        progress: &dyn Progress,
-    ) -> Result<super::GreyTally> {
-        let region = self.region(options)?;
-        let rows = GreyRows::new(&*self.source, &region, progress).filtered(options, None);
-        let plan = super::binarise::PassPlan { counts_values: true, ..Default::default() };
-        plan.run(&rows, crate::progress::Stage::Read, None)
+    /// What is assumed of the unit, if anything.
+    pub(crate) fn unit_note(&self, options: &ReadOptions) -> Option<String> {
+        let is_assumed = options.spacing.is_some() && options.unit.is_none();
+        self.calibration.unit.as_ref().filter(|_| is_assumed).map(|unit| {
+            format!("the spacing is taken to be in {unit}, as the file's is; --unit sets another")
+        })
     }
 
     /// Reads, surveys and thresholds the voxels.
@@ -75,11 +71,7 @@ impl<'a> Input<'a> {
         let stored = GreyRows::new(&*self.source, &region, progress);
         let mask = || options.mask.given(self.source.shape(), &region);
         let mut scan = read_voxels(&stored, options, mask, detail)?;
-        let unit =
-            frame.unit.iter().filter(|_| options.spacing.is_some() && options.unit.is_none());
-        scan.notes.extend(unit.map(|unit| {
-            format!("the spacing is taken to be in {unit}, as the file's is; --unit sets another")
-        }));
+        scan.notes.extend(self.unit_note(options));
         scan.notes.splice(0..0, self.notes.clone());
         Ok(Scan { frame, format: self.format, dtype: self.dtype, ..scan })
     }
@@ -98,11 +90,6 @@ impl<'a> Input<'a> {
         let region = self.region(&scan.applied)?;
         let stored = GreyRows::new(&*self.source, &region, progress);
         let rows = stored.filtered(&scan.applied, scan.mask.as_ref());
-        // Whole numbers stand for all values that round to them.
-        let level = match rows.dtype() {
-            Dtype::F32 | Dtype::F64 => scan.choice.value.to_f64(),
-            _ => scan.choice.value.floor() as f64 + 0.5,
-        };
-        work(&rows, level).map(Some)
+        work(&rows, rows.level(&scan.choice)).map(Some)
     }
 }

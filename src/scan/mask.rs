@@ -57,7 +57,7 @@ impl Mask {
         let shape = region.shape();
         let bits = match self {
             Self::Auto | Self::None | Self::Sample => return Ok(None),
-            Self::Cylinder(circle) => cylinder(shape, *circle)?,
+            Self::Cylinder(circle) => Self::cylinder(shape, *circle, &VoxelBox::whole(shape))?,
             Self::Voxels(MaskVoxels(bits)) if bits.shape() == shape => BitVolume::clone(bits),
             Self::Voxels(MaskVoxels(bits)) if bits.shape() == whole => {
                 let start = region.start();
@@ -70,7 +70,7 @@ impl Mask {
             Self::File(path) => return Err(Error::file(path, "this mask has not been read")),
         };
         if bits.count_inside() == 0 {
-            return Err(Error::Invalid("the mask holds no voxel of the volume".into()));
+            return Err(Self::empty());
         }
         Ok(Some(bits))
     }
@@ -80,20 +80,38 @@ impl Mask {
         let [mask, scan] = [shape, whole].map(|[x, y, z]| format!("{x} × {y} × {z}"));
         format!("the mask has {mask} voxels, and the scan {scan}")
     }
-}
 
-fn cylinder(shape: [usize; 3], circle: Option<[f64; 3]>) -> Result<BitVolume> {
-    let [width, height, _] = shape.map(|side| side as f64);
-    let inscribed = [(width - 1.0) / 2.0, (height - 1.0) / 2.0, width.min(height) / 2.0];
-    let [cx, cy, radius] = circle.unwrap_or(inscribed);
-    let slice = BitVolume::from_fn([shape[0], shape[1], 1], |[x, y, _]| {
-        let (dx, dy) = (x as f64 - cx, y as f64 - cy);
-        dx * dx + dy * dy <= radius * radius
-    })?;
-    let mut bits = BitVolume::new(shape)?;
-    let slices = bits.words_mut().chunks_mut(slice.words().len());
-    slices.for_each(|words| words.copy_from_slice(slice.words()));
-    Ok(bits)
+    pub(crate) fn empty() -> Error {
+        Error::Invalid("the mask holds no voxel of the volume".into())
+    }
+
+    /// The voxels of `part` of a volume of `shape` that a cylinder holds.
+    pub(crate) fn cylinder(
+        shape: [usize; 3],
+        circle: Option<[f64; 3]>,
+        part: &VoxelBox,
+    ) -> Result<BitVolume> {
+        let [width, height, _] = shape.map(|side| side as f64);
+        let inscribed = [(width - 1.0) / 2.0, (height - 1.0) / 2.0, width.min(height) / 2.0];
+        let [cx, cy, radius] = circle.unwrap_or(inscribed);
+        let ([left, top, _], [columns, rows, _]) = (part.start(), part.shape());
+        let slice = BitVolume::from_fn([columns, rows, 1], |[x, y, _]| {
+            let (dx, dy) = ((left + x) as f64 - cx, (top + y) as f64 - cy);
+            dx * dx + dy * dy <= radius * radius
+        })?;
+        let mut bits = BitVolume::new(part.shape())?;
+        let slices = bits.words_mut().chunks_mut(slice.words().len());
+        slices.for_each(|words| words.copy_from_slice(slice.words()));
+        Ok(bits)
+    }
+
+    /// Turns into NaN the values that `known` lacks, of a run along x from the given voxel.
+    pub(crate) fn hide(known: &BitVolume, run: &mut [f32], [first, y, z]: [usize; 3]) {
+        let known = known.row(y, z);
+        let beyond =
+            run.iter_mut().zip(first..).filter(|(_, x)| known[x / 64] >> (x % 64) & 1 == 0);
+        beyond.for_each(|(value, _)| *value = f32::NAN);
+    }
 }
 
 impl FromStr for Mask {

@@ -80,10 +80,24 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// In voxels. More would leave little of any wall.
+    pub(super) const WIDEST_AUTOMATIC_BLUR: f64 = 2.0;
+
     /// How a mask is read.
     pub(crate) fn non_zero() -> Self {
         let threshold = Threshold::Label(0.into());
         Self { threshold, invert: true, mask: Mask::None, ..Self::default() }
+    }
+
+    /// How many voxels its blur looks to each side.
+    pub(crate) fn blur_radius(&self) -> usize {
+        (4.0 * self.smooth).round() as usize
+    }
+
+    /// The most that this can be once the survey has chosen the filters.
+    pub(crate) fn widest_blur_radius(&self) -> usize {
+        let smooth = self.smooth.max(Self::WIDEST_AUTOMATIC_BLUR);
+        Self { smooth, ..Self::default() }.blur_radius()
     }
 
     /// Refuses what makes no sense for any volume.

@@ -1,13 +1,9 @@
 //! The passes that turn grey values into bits, and what comes of them.
 
-use super::Detail;
 use super::binarise::PassPlan;
-use super::envelope::Envelope;
-use super::filter::specks;
-use super::sections::SectionCatcher;
-use super::survey::{Bins, Sampler, Survey};
-use super::threshold::ThresholdMethod;
-use super::{Choice, Dtype, GreyRows, GreyTally, Mask, Number, ReadOptions, Section, Threshold};
+use super::survey::{Sampler, Survey};
+use super::{Choice, Detail, Dtype, Envelope, GreyFigures, GreyRows, Mask, Padding, ReadOptions};
+use super::{Recipe, Removed, Section, SectionCatcher, VoxelBox};
 use crate::error::Result;
 use crate::memory;
 use crate::progress::{Progress, Stage};
@@ -35,23 +31,9 @@ pub(crate) struct Scan {
     pub warnings: Vec<String>,
     /// What was done, assumed or ignored.
     pub notes: Vec<String>,
-    pub grey: Option<Grey>,
-}
-
-/// What is shown of the grey values.
-#[derive(Clone, Debug)]
-pub(crate) struct Grey {
-    /// The least and greatest finite value, after the crop and the user's filters.
-    pub range: Option<[Number; 2]>,
-    pub mean: Option<f64>,
-    /// Of the darker phase and the brighter one.
-    pub levels: Option<[f64; 2]>,
-    /// The standard deviation within a phase, as a share of the contrast, before any blur.
-    pub noise: Option<f64>,
-    /// Of the survey's sample, as it met the threshold.
-    pub histogram: Bins,
+    pub grey: Option<GreyFigures>,
     /// Across x, y and z.
-    pub sections: [Section; 3],
+    pub sections: Option<[Section; 3]>,
 }
 
 impl Scan {
@@ -72,18 +54,15 @@ impl Scan {
     /// Drops specks, fills pores, and clears what is not measured.
     fn clean(&mut self, detail: Detail, progress: &dyn Progress) -> Result<()> {
         let Self { bits, mask, applied, notes, .. } = self;
-        mask.iter().for_each(|mask| bits.intersect(mask));
-        notes.extend(specks::drop_specks(bits, applied.min_speck, progress)?);
-        notes.extend(specks::fill_pores(bits, applied.min_pore, progress)?);
-        mask.iter().filter(|_| applied.min_pore > 1).for_each(|mask| bits.intersect(mask));
+        let whole = VoxelBox::whole(bits.shape());
+        notes
+            .extend(Removed::clean(bits, mask.as_ref(), applied, &whole, progress)?.notes(applied));
         if detail == Detail::Full || applied.mask == Mask::Sample {
             self.envelope = Envelope::find(bits, mask.as_ref(), progress)?;
         }
         match (&applied.mask, &self.envelope) {
             (Mask::Sample, Some(envelope)) => bits.intersect(&envelope.core),
-            (Mask::Sample, None) => notes.push(
-                "no air surrounds the material, so --mask sample measures all but padding".into(),
-            ),
+            (Mask::Sample, None) => notes.push(Envelope::MISSING.into()),
             _ => {}
         }
         Ok(())
@@ -100,70 +79,53 @@ pub(super) fn read_voxels(
     let (shape, inverted, is_full) = (stored.shape(), options.invert, detail == Detail::Full);
     let asked = stored.filtered(options, None);
     require_memory(&asked, options)?;
-    let (mut bits, mask) = (BitVolume::new(shape)?, given_mask()?);
+    let (mut bits, mut mask) = (BitVolume::new(shape)?, given_mask()?);
     let given = Choice::given(options.threshold, inverted);
 
     let sampler = Sampler::spread(shape, stored.dtype());
-    let mut sections = is_full.then(|| SectionCatcher::new(shape, stored.dtype()));
+    let catcher = |dtype| SectionCatcher::new(shape, VoxelBox::whole(shape), dtype);
+    let mut sections = is_full.then(|| catcher(stored.dtype()));
     let watch = |at, bytes: &[u8]| {
         sampler.catch(at, bytes);
         sections.iter().for_each(|sections| sections.catch(at, bytes));
     };
-    let counts_values = given.is_none() || is_full;
+    let counts_values = Recipe::counts_values(options, detail);
     let first =
         PassPlan { choice: given, inverted, counts_values, watch: Some(&watch), within: None };
-    let mut tally = first.run(stored, Stage::Read, (!asked.is_filtered()).then_some(&mut bits))?;
-    let (nan, is_binary) = (tally.nan, counts_values && tally.few().is_some());
-    let labels = tally.labels();
+    let tally = first.run(stored, Stage::Read, (!asked.is_filtered()).then_some(&mut bits))?;
 
-    let survey = Survey::new(stored, sampler.finish(), &tally, options, mask, detail)?;
-    let (mut applied, mask) = (survey.applied, survey.mask);
-    let rows = stored.filtered(&applied, mask.as_ref());
-    require_memory(&rows, &applied)?;
-    let choice = match given.or(survey.choice) {
+    let (sample, mut note) = (sampler.finish(), None);
+    if matches!(options.mask, Mask::Auto | Mask::Sample)
+        && let Some(padding) = Padding::find(stored, &sample, &tally, options.threshold)?
+    {
+        let (unpadded, padded) = padding.mask(stored)?;
+        (mask, note) = (Some(unpadded), Some(padding.note(padded, bits.voxel_count())));
+    }
+    let hide = |run: &mut [f32], at| mask.iter().for_each(|mask| Mask::hide(mask, run, at));
+    let survey = Survey::new(stored, sample, &tally, options, note, &hide, detail)?;
+    let mut recipe = Recipe::new(survey, &tally, mask.is_some(), detail);
+    let rows = stored.filtered(&recipe.applied(options), mask.as_ref());
+    require_memory(&rows, &recipe.applied(options))?;
+    let choice = match recipe.choice {
         Some(choice) => choice,
-        None if rows.is_filtered() || mask.is_some() && !is_binary => {
-            let plan =
-                PassPlan { counts_values: true, within: mask.as_ref(), ..PassPlan::default() };
-            Choice::of_tally(&plan.run(&rows, Stage::Read, None)?, inverted)
-        }
-        None => Choice::of_tally(&tally, inverted),
+        None => *recipe.choice.insert(Choice::of_tally(&rows.tally(mask.as_ref())?, inverted)),
     };
-    if rows.is_filtered() || given.is_none() && !is_binary {
-        let refill =
-            (is_full && rows.is_filtered()).then(|| SectionCatcher::new(shape, rows.dtype()));
+    if rows.is_filtered() || given.is_none() && !recipe.is_binary {
+        let refill = (is_full && rows.is_filtered()).then(|| catcher(rows.dtype()));
         let watch = |at, bytes: &[u8]| refill.iter().for_each(|sections| sections.catch(at, bytes));
-        // A label is smoothed as 1 among zeros.
-        let rule = match options.threshold {
-            Threshold::Label(_) => Choice::given(Threshold::Above(0.5.into()), inverted),
-            _ => Some(choice),
-        };
-        let counts_values = is_full && asked.is_filtered();
-        let second =
-            PassPlan { choice: rule, counts_values, watch: Some(&watch), ..PassPlan::default() };
+        let (choice, counts_values) =
+            (Some(choice.after_filters()), is_full && asked.is_filtered());
+        let second = PassPlan { choice, counts_values, watch: Some(&watch), ..PassPlan::default() };
         let filtered = second.run(&rows, Stage::Threshold, Some(&mut bits))?;
-        (tally, sections) = (if counts_values { filtered } else { tally }, refill.or(sections));
+        if counts_values {
+            (recipe.grey.range, recipe.grey.mean) = (filtered.range(), filtered.mean());
+        }
+        sections = refill.or(sections);
     }
-    applied.threshold = choice.fixed();
+    recipe.check_labels(bits.count_inside(), bits.voxel_count());
 
-    let (mut warnings, mut notes) = (survey.warnings, survey.notes);
-    if nan > 0 {
-        let fate = if survey.masks_nan { "are not measured" } else { "count as outside" };
-        notes.push(format!("{nan} voxels are NaN, and {fate}"));
-    }
-    warnings.extend(label_warning(&choice, labels.filter(|_| mask.is_none()), nan, &bits));
-    let grey = sections.map(|sections| Grey {
-        range: GreyTally::range(&tally),
-        mean: tally.mean(),
-        levels: survey.levels,
-        noise: survey.noise,
-        histogram: survey.histogram,
-        sections: sections.finish(),
-    });
-    let is_segmented = is_binary
-        || survey.is_binary
-        || labels.is_some()
-        || choice.method == ThresholdMethod::Label;
+    let applied = recipe.applied(options);
+    let Recipe { is_segmented, nan, grey, warnings, notes, .. } = recipe;
     let (frame, format, dtype, envelope) = (Frame::default(), "", stored.dtype(), None);
     let mut scan = Scan {
         bits,
@@ -178,7 +140,8 @@ pub(super) fn read_voxels(
         nan,
         warnings,
         notes,
-        grey,
+        grey: is_full.then_some(grey),
+        sections: sections.map(SectionCatcher::finish),
     };
     scan.clean(detail, stored.progress)?;
     Ok(scan)
@@ -192,25 +155,4 @@ fn require_memory(rows: &GreyRows, options: &ReadOptions) -> Result<()> {
         1 + usize::from(options.min_speck.max(options.min_pore) > 1) + usize::from(is_masked);
     let bytes = copies * x.div_ceil(64) * 8 * y * z + rows.bytes();
     memory::require(bytes as u64, || format!("{x} × {y} × {z} voxels"))
-}
-
-/// `labels` is how many values there are, if they look like labels.
-fn label_warning(
-    choice: &Choice,
-    labels: Option<usize>,
-    nan: u64,
-    bits: &BitVolume,
-) -> Option<String> {
-    if choice.method == ThresholdMethod::Label {
-        let unmatched = if choice.inverted { bits.voxel_count() - nan } else { 0 };
-        return (bits.count_inside() == unmatched)
-            .then(|| format!("no voxel has the label {}; check --label", choice.value));
-    }
-    let takes_all = choice.method == ThresholdMethod::Given && choice.value == 0.into();
-    labels.filter(|_| !takes_all).map(|count| {
-        format!(
-            "this looks like a label image with {count} values, and inside is {choice}: \
-             --label N takes one label, and --threshold 0 all but the background"
-        )
-    })
 }

@@ -1,30 +1,7 @@
 //! What every reader offers: boxes of grey values on demand.
 
-use super::Dtype;
+use super::{Dtype, VoxelBox};
 use crate::error::{Error, Result};
-use std::ops::Range;
-
-/// A box of voxels: their x, y and z.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct VoxelBox(pub [Range<usize>; 3]);
-
-impl VoxelBox {
-    pub(crate) fn whole(shape: [usize; 3]) -> Self {
-        Self(shape.map(|side| 0..side))
-    }
-
-    pub(crate) fn start(&self) -> [usize; 3] {
-        self.0.each_ref().map(|range| range.start)
-    }
-
-    pub(crate) fn shape(&self) -> [usize; 3] {
-        self.0.each_ref().map(Range::len)
-    }
-
-    pub(crate) fn voxels(&self) -> usize {
-        self.shape().iter().product()
-    }
-}
 
 /// The pieces in which a source is cheapest to read: whole rows, cut at multiples of these counts.
 #[derive(Clone, Copy, Debug)]

@@ -63,11 +63,10 @@ fn check_merge<T: Voxel>(array: &Array3<T>, cut: usize) {
     let (input, width) = (Input::from_array(array.view()), array.dim().2);
     let mut merged = GreyTally::default();
     for xs in [cut % width..width, 0..cut % width].into_iter().filter(|xs| !xs.is_empty()) {
-        let options = ReadOptions {
-            crop: Some([xs, 0..usize::MAX, 0..usize::MAX]),
-            ..ReadOptions::default()
-        };
-        let text = serde_json::to_string(&input.tally(&options, &()).unwrap()).unwrap();
+        let mut part = super::VoxelBox::whole(input.source.shape());
+        part.0[0] = xs;
+        let tally = super::GreyRows::new(&*input.source, &part, &()).tally(None).unwrap();
+        let text = serde_json::to_string(&tally).unwrap();
         merged.merge(&serde_json::from_str(&text).unwrap());
     }
     let whole = scan(array.view(), &with(Threshold::Otsu, false));
@@ -206,7 +205,7 @@ fn strides_do_not_matter() {
 #[test]
 fn sections_sample_the_central_slices_of_several_bands() {
     let array = speckled((5, 600, 1030));
-    for section in scan(array.view(), &ReadOptions::default()).grey.unwrap().sections {
+    for section in scan(array.view(), &ReadOptions::default()).sections.unwrap() {
         assert!(section.size.iter().all(|&side| side <= 512));
         for (pixel, &value) in section.values.iter().enumerate() {
             let mut at = [section.index; 3];
@@ -223,7 +222,7 @@ fn smoothing_is_gaussian_and_a_crop_is_part_of_the_whole() {
     for smooth in [0.1, 0.6, 1.3] {
         let options = ReadOptions { smooth, ..with(Threshold::Above(125.into()), false) };
         let whole = scan(array.view(), &options);
-        let across = &whole.grey.unwrap().sections[0];
+        let across = &whole.sections.unwrap()[0];
         for (pixel, &value) in across.values.iter().enumerate() {
             let expected = blurred(&array, smooth, [pixel / 70, pixel % 70, across.index]);
             assert!((f64::from(value) - expected).abs() < 1e-3, "{value} {expected}");

@@ -59,7 +59,7 @@ pub(crate) struct Choice {
 
 impl Choice {
     /// The rule, unless it depends on the data.
-    pub(super) fn given(threshold: Threshold, inverted: bool) -> Option<Self> {
+    pub(crate) fn given(threshold: Threshold, inverted: bool) -> Option<Self> {
         match threshold {
             Threshold::Auto | Threshold::Otsu => None,
             Threshold::Above(value) => {
@@ -96,8 +96,14 @@ impl Choice {
         }
     }
 
-    pub(crate) fn is_otsu(&self) -> bool {
-        self.method == ThresholdMethod::Otsu
+    /// The rule for filtered values: a label is smoothed as 1 among zeros.
+    pub(super) fn after_filters(self) -> Self {
+        match self.method {
+            ThresholdMethod::Label => {
+                Self { value: 0.5.into(), method: ThresholdMethod::Given, ..self }
+            }
+            _ => self,
+        }
     }
 
     /// The method's name in JSON.

@@ -20,6 +20,9 @@ const STEPS_TO_COMPARE: usize = 3;
 /// and stay short. Higher, thin walls seed no regions; lower, noise does.
 const LEAST_COHERENT_NORM: f32 = 0.7;
 
+/// How many surfels away a coarse normal looks.
+pub(crate) const COARSE_REACH: usize = STEPS_TO_HIDE_STAIRS + STEPS_TO_COMPARE;
+
 pub(super) fn coarse_normals(surface: &Surface, progress: &dyn Progress) -> Result<VectorField> {
     let (mut field, mut spare) = (VectorField::new(surface)?, VectorField::new(surface)?);
     let surfels = surface.surfels();

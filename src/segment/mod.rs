@@ -20,18 +20,19 @@ mod graph;
 mod patches;
 mod plane;
 mod region;
+mod seams;
 mod shape;
 #[cfg(test)]
 pub(crate) mod tests;
 mod tolerance;
 
+pub(crate) use coarse::COARSE_REACH;
+pub(crate) use faces::{FaceFitter, RegionSurfel, rim_depths};
 pub(crate) use graph::{Membership, RegionAdjacency, RegionMembers, UnionFind};
 pub(crate) use plane::OrientedPlane;
 pub(crate) use region::{Proofs, Region, RegionId, Segmentation};
-pub(crate) use {
-    faces::{FaceFitter, RegionSurfel},
-    tolerance::LEAST_REGION,
-};
+pub(crate) use seams::{PartShape, PartVerdicts, ProvedRegion};
+pub(crate) use tolerance::LEAST_REGION;
 
 use crate::error::Result;
 use crate::fit::Width;

@@ -54,7 +54,7 @@ impl Tolerance {
 }
 
 /// An exact witness that voxels fit the tolerance: `0 ≤ normal · voxel − lower ≤ width`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(super) struct ToleranceSlab {
     normal: [i32; 3],
     lower: i64,

@@ -1,9 +1,11 @@
 //! One file a format, and the staging that keeps half-written output out of sight.
 
+pub(crate) mod block_pieces;
 mod labels;
 mod mesh;
 mod normals;
 mod npy;
+mod ome_zarr;
 mod pieces;
 mod point_labels;
 pub(crate) mod points_vtp;
@@ -18,6 +20,7 @@ pub(crate) mod vtk;
 pub(crate) use labels::{write_cell_labels, write_labels, write_map};
 pub use mesh::{MeshFaces, MeshFormat};
 pub(crate) use normals::{NormalsFormat, SurfelSource, write_normals};
+pub(crate) use ome_zarr::ZarrLayout;
 pub(crate) use pieces::through_io;
 pub(crate) use point_labels::{axis_name, point_labels, write_point_labels};
 pub(crate) use polygons::write_polygons;

@@ -3,14 +3,17 @@
 mod figures;
 mod moments;
 mod statistics;
+mod sums;
 mod walls;
 
 pub use figures::{CellContact, CellFigures, CellRow};
+pub(crate) use sums::CellSums;
 
 use super::fabric::eigen;
 use crate::geometry::Scene;
 use crate::lattice::vector::unit;
 use crate::pores::{CellMap, Partition, SharedFace};
+use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, Frame};
 use moments::CellMoments;
 use std::f64::consts::PI;
@@ -31,13 +34,23 @@ impl MeasuredCells {
         within: Option<&BitVolume>,
         frame: &Frame,
     ) -> Self {
-        let Partition { map, faces } = partition;
-        let moments = moments::of_cells(&map, within);
-        let walls::CellWalls { areas, thicknesses } = walls::measure(scene, &map, &faces);
-        let room = moments::extents(map.shape, within);
-        let row = |(id, (moments, area)): (usize, (&CellMoments, f64))| {
-            row(id, moments, area, room, frame)
-        };
+        let whole = VoxelBox::whole(partition.map.shape);
+        let sums = CellSums::of(&partition, scene, within, &whole, &whole);
+        let CellTables { rows, contacts, figures } = CellTables::new(&sums, frame);
+        Self { map: partition.map, rows, contacts, figures }
+    }
+}
+
+pub(crate) struct CellTables {
+    pub rows: Vec<CellRow>,
+    pub contacts: Vec<CellContact>,
+    pub figures: CellFigures,
+}
+
+impl CellTables {
+    pub(crate) fn new(sums: &CellSums, frame: &Frame) -> Self {
+        let CellSums { moments, areas, faces, rays, .. } = sums;
+        let row = |(id, (moments, &area))| row(id, moments, area, sums.room(), frame);
         let mut rows: Vec<CellRow> = moments.iter().zip(areas).enumerate().map(row).collect();
         for (face, cell) in faces.iter().flat_map(|face| face.cells.map(|cell| (face, cell))) {
             let row = &mut rows[cell.index()];
@@ -47,14 +60,19 @@ impl MeasuredCells {
         for row in rows.iter_mut().filter(|row| row.area > 0.0) {
             row.sphericity = PI * row.diameter * row.diameter / row.area;
         }
-        let figures =
-            statistics::figures(&rows, &moments, &faces, scene.domain.inside(), within, frame);
-        Self { map, rows, contacts: faces.iter().zip(thicknesses).map(contact).collect(), figures }
+        let contacts = faces.iter().map(|face| contact(face, walls::thickness(rays, face)));
+        Self {
+            figures: statistics::figures(&rows, sums, frame),
+            rows,
+            contacts: contacts.collect(),
+        }
     }
+}
 
+impl CellFigures {
     /// What may surprise in the result.
     pub(crate) fn note(&self) -> Option<&'static str> {
-        match (self.figures.count, self.figures.whole) {
+        match (self.count, self.whole) {
             (0, _) => Some("there is no pore, so there are no cells"),
             (1, 0) => Some(
                 "the pore space is one cell, which the border cuts, so there are no statistics of cells",
@@ -91,7 +109,7 @@ fn row(id: usize, moments: &CellMoments, area: f64, room: [usize; 3], frame: &Fr
     }
 }
 
-fn contact((face, thickness): (&SharedFace, Option<f64>)) -> CellContact {
+fn contact(face: &SharedFace, thickness: Option<f64>) -> CellContact {
     CellContact {
         cells: face.cells.map(|cell| cell.0),
         area: face.area,

@@ -3,12 +3,13 @@
 use crate::lattice::vector::dot;
 use crate::parallel;
 use crate::pores::{CellId, CellMap};
+use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, Frame};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 /// With indices below 2¹⁵, a count below 2⁴⁵ keeps every product below 2¹²⁰.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct CellMoments {
     pub voxels: i128,
     sums: [i128; 3],
@@ -51,7 +52,7 @@ impl CellMoments {
         }
     }
 
-    fn absorb(&mut self, other: &Self) {
+    pub(super) fn absorb(&mut self, other: &Self) {
         (self.voxels, self.is_cut) = (self.voxels + other.voxels, self.is_cut | other.is_cut);
         for k in 0..3 {
             self.sums[k] += other.sums[k];
@@ -88,7 +89,13 @@ impl CellMoments {
     }
 }
 
-pub(super) fn of_cells(map: &CellMap, within: Option<&BitVolume>) -> Vec<CellMoments> {
+/// Over the voxels `own` of a map whose first voxel is `origin`.
+pub(super) fn of_cells(
+    map: &CellMap,
+    within: Option<&BitVolume>,
+    own: &VoxelBox,
+    origin: [usize; 3],
+) -> Vec<CellMoments> {
     const SLAB: usize = 32;
     let [width, height, depth] = map.shape;
     let is_cut = |xs: &Range<usize>, y: usize, z: usize| {
@@ -104,18 +111,17 @@ pub(super) fn of_cells(map: &CellMap, within: Option<&BitVolume>) -> Vec<CellMom
             || z + 1 == depth
             || within.is_some_and(leaves)
     };
-    let slabs = parallel::map((0..depth).step_by(SLAB), |first| {
+    let ([own_xs, ys, zs], [left, top, front]) = (&own.0, origin);
+    let slabs = parallel::map(zs.clone().step_by(SLAB), |first| {
         let mut found = FxHashMap::<CellId, CellMoments>::default();
-        for (y, z) in
-            (first..depth.min(first + SLAB)).flat_map(|z| (0..height).map(move |y| (y, z)))
-        {
+        for (y, z) in VoxelBox([0..0, ys.clone(), first..zs.end.min(first + SLAB)]).rows() {
             for (xs, cell) in map.row(y, z).filter(|(_, cell)| *cell != CellId::NONE) {
-                found.entry(cell).or_default().absorb(&CellMoments::of_run(
-                    xs.clone(),
-                    y,
-                    z,
-                    is_cut(&xs, y, z),
-                ));
+                let xs = xs.start.max(own_xs.start)..xs.end.min(own_xs.end);
+                if !xs.is_empty() {
+                    let moved = left + xs.start..left + xs.end;
+                    let run = CellMoments::of_run(moved, top + y, front + z, is_cut(&xs, y, z));
+                    found.entry(cell).or_default().absorb(&run);
+                }
             }
         }
         found
@@ -123,9 +129,4 @@ pub(super) fn of_cells(map: &CellMap, within: Option<&BitVolume>) -> Vec<CellMom
     let mut all = vec![CellMoments::default(); map.count];
     slabs.iter().flatten().for_each(|(cell, part)| all[cell.index()].absorb(part));
     all
-}
-
-/// The sides of the box round the measured voxels.
-pub(super) fn extents(shape: [usize; 3], within: Option<&BitVolume>) -> [usize; 3] {
-    within.and_then(BitVolume::bounds).map_or(shape, |bounds| bounds.map(|range| range.len()))
 }

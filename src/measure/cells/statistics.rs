@@ -1,21 +1,16 @@
 //! The figures of all cells together.
 
 use super::moments::CellMoments;
+use super::sums::CellSums;
 use super::{CellFigures, CellRow, upright};
 use crate::lattice::vector::{add, length, scale};
 use crate::measure::fabric::eigen;
 use crate::pores::SharedFace;
 use crate::segment::UnionFind;
-use crate::volume::{BitVolume, Frame};
+use crate::volume::Frame;
 
-pub(super) fn figures(
-    rows: &[CellRow],
-    moments: &[CellMoments],
-    faces: &[SharedFace],
-    solid: &BitVolume,
-    within: Option<&BitVolume>,
-    frame: &Frame,
-) -> CellFigures {
+pub(super) fn figures(rows: &[CellRow], sums: &CellSums, frame: &Frame) -> CellFigures {
+    let &CellSums { ref moments, ref faces, measured, pores, .. } = sums;
     // The rows are sorted by size.
     let whole = || rows.iter().zip(moments).rev().filter(|(row, _)| !row.touches_border);
     let weights = Some(whole().map(|(row, _)| row.weight).sum::<f64>()).filter(|&sum| sum > 0.0);
@@ -39,11 +34,6 @@ pub(super) fn figures(
     });
     let shape = weights.map(|_| eigen(shape));
 
-    let measured = within.map_or(solid.voxel_count(), BitVolume::count_inside);
-    let pores = measured
-        - solid.sum_over_words(|word, [column, y, z]| {
-            (word & within.map_or(!0, |within| within.row(y, z)[column])).count_ones()
-        });
     let open = open_voxels(moments, faces);
     CellFigures {
         count: rows.len() as u64,

@@ -6,7 +6,9 @@ use crate::measure::census::Census;
 use crate::measure::wall::leave_material;
 use crate::parallel;
 use crate::pores::{CellId, CellMap, SharedFace};
+use crate::scan::VoxelBox;
 use crate::surface::SurfelId;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// A ray goes from one surfel in so many; odd, so as not to keep step with rows. More miss small
@@ -24,58 +26,59 @@ const COS_PARALLEL: f64 = 0.94;
 /// Lower, the rim of a window is one; higher, a small wall between wide struts is not.
 const LEAST_WALL: f64 = 0.05;
 
-pub(super) struct CellWalls {
-    /// By cell.
-    pub areas: Vec<f64>,
-    /// By face.
-    pub thicknesses: Vec<Option<f64>>,
+/// Some rays through the wall between two cells.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(super) struct WallRays {
+    pub cells: [CellId; 2],
+    pub count: u32,
+    /// Of their lengths.
+    pub median: f32,
+    /// Of the surfels that they start from.
+    pub area: f64,
 }
 
-/// One ray through a wall.
-#[derive(Clone, Copy)]
-struct Sounding {
-    face: u32,
-    thickness: f32,
-    area: f32,
-}
-
-pub(super) fn measure(scene: &Scene, map: &CellMap, faces: &[SharedFace]) -> CellWalls {
+/// The area of each cell in the tiles `own`, and the rays from there, sorted by their cells.
+pub(super) fn measure(scene: &Scene, map: &CellMap, own: &VoxelBox) -> (Vec<f64>, Vec<WallRays>) {
     let chunks = parallel::map(scene.surface.ids().chunks(parallel::LIGHT_CHUNK), |ids| {
         let (mut areas, mut soundings) = (FxHashMap::<CellId, f64>::default(), Vec::new());
         for id in ids.iter() {
             let surfel = scene.surface.faces()[id];
-            let Some(cell) = map.at(surfel.outer()) else { continue };
+            let cell = own.holds(surfel.voxel()).then(|| map.at(surfel.outer()));
+            let Some(cell) = cell.flatten() else { continue };
             let area = Census::area_of(surfel, scene.normal(id), &scene.to_world);
             *areas.entry(cell).or_default() += area;
             if id.index().is_multiple_of(RAY_STRIDE)
                 && let Some((far, thickness)) = sound(scene, map, id)
-                && let Ok(face) =
-                    faces.binary_search_by_key(&[cell.min(far), cell.max(far)], |face| face.cells)
             {
-                soundings.push(Sounding {
-                    face: face as u32,
-                    thickness: thickness as f32,
-                    area: area as f32,
-                });
+                soundings.push(([cell.min(far), cell.max(far)], thickness as f32, area as f32));
             }
         }
         (areas, soundings)
     });
     let mut areas = vec![0.0; map.count];
     chunks.iter().flat_map(|chunk| &chunk.0).for_each(|(cell, area)| areas[cell.index()] += area);
-    let mut soundings: Vec<Sounding> = chunks.into_iter().flat_map(|chunk| chunk.1).collect();
-    rayon::slice::ParallelSliceMut::par_sort_by_key(&mut soundings[..], |ray| {
-        (ray.face, ray.thickness.to_bits())
+    let mut soundings: Vec<_> = chunks.into_iter().flat_map(|chunk| chunk.1).collect();
+    soundings.par_sort_by_key(|&(cells, thickness, _)| (cells, thickness.to_bits()));
+    let walls = soundings.chunk_by(|a, b| a.0 == b.0).map(|rays| WallRays {
+        cells: rays[0].0,
+        count: rays.len() as u32,
+        median: rays[rays.len() / 2].1,
+        area: rays.iter().map(|ray| f64::from(ray.2)).sum(),
     });
-    let mut thicknesses = vec![None; faces.len()];
-    for rays in soundings.chunk_by(|a, b| a.face == b.face) {
-        let (face, seen) =
-            (rays[0].face as usize, rays.iter().map(|ray| f64::from(ray.area)).sum::<f64>());
-        if seen * RAY_STRIDE as f64 >= 2.0 * LEAST_WALL * faces[face].area {
-            thicknesses[face] = Some(rays[rays.len() / 2].thickness.into());
-        }
-    }
-    CellWalls { areas, thicknesses }
+    (areas, walls.collect())
+}
+
+/// That of the wall in `face`, if it has one. `all` rays are sorted by their cells and medians.
+pub(super) fn thickness(all: &[WallRays], face: &SharedFace) -> Option<f64> {
+    let later = &all[all.partition_point(|rays| rays.cells < face.cells)..];
+    let own = || later.iter().take_while(|rays| rays.cells == face.cells);
+    let seen: f64 = own().map(|rays| rays.area).sum();
+    let mut left = own().map(|rays| i64::from(rays.count)).sum::<i64>() / 2;
+    let middle = own().find(|rays| {
+        left -= i64::from(rays.count);
+        left < 0
+    })?;
+    (seen * RAY_STRIDE as f64 >= 2.0 * LEAST_WALL * face.area).then_some(middle.median.into())
 }
 
 /// The cell behind the wall under a surfel, and the distance to it.

@@ -29,9 +29,11 @@ use super::half_edge::HalfEdgeMesh;
 use super::output::MeshChunk;
 use super::place::initial_mesh;
 use super::simplify::simplify;
+use super::umbrella::SurfelCorner;
 use crate::error::{Error, Result};
 use crate::index::IdRange;
 use crate::progress::Progress;
+use crate::scan::VoxelBox;
 use crate::surface::SurfelId;
 use crate::volume::TILE;
 use emit::{EmittedChunk, emit_finished};
@@ -53,19 +55,52 @@ pub(super) fn mesh_tiles(
     context: &MeshingContext,
     progress: &dyn Progress,
 ) -> Result<Vec<MeshChunk>> {
-    let side = context.confines.shape().into_iter().fold(TILE, usize::max).next_power_of_two();
-    let root = mesh_cube(context, [0; 3], side, progress)?;
+    let root = mesh_root(context, &VoxelBox::whole(context.confines.shape()), progress)?;
     debug_assert!(root.rest.faces.is_empty(), "every seam is closed");
     number_vertices(root.chunks)
 }
 
+/// The vertices that other tiles have too, by their names and numbers.
+type OpenSeam = Vec<(SurfelCorner, u32)>;
+
+/// The same for the tiles in `own`.
+pub(super) fn mesh_some_tiles(
+    context: &MeshingContext,
+    own: &VoxelBox,
+    progress: &dyn Progress,
+) -> Result<(Vec<MeshChunk>, OpenSeam)> {
+    let MeshedSubtree { mut chunks, rest } = mesh_root(context, own, progress)?;
+    let mut rest = weld(context.surface, vec![rest]);
+    // Vertices are emitted in their order, after those of all earlier chunks.
+    let first = chunks.iter().map(|emitted| emitted.chunk.points.len()).sum::<usize>();
+    let new = rest.vertices.iter_mut().filter(|vertex| !vertex.is_emitted()).zip(first..);
+    let mut seam = OpenSeam::new();
+    for (vertex, number) in new.filter(|(vertex, _)| vertex.is_on_seam()) {
+        seam.push((vertex.corner, number as u32));
+        // It waits no longer, but must stay where it is.
+        (vertex.missing_faces, vertex.rough) = (0, true);
+    }
+    chunks.push(emit_finished(context, rest, chunks.len() as u32).0);
+    Ok((number_vertices(chunks)?, seam))
+}
+
+fn mesh_root(
+    context: &MeshingContext,
+    own: &VoxelBox,
+    progress: &dyn Progress,
+) -> Result<MeshedSubtree> {
+    let side = own.shape().into_iter().fold(TILE, usize::max).next_power_of_two();
+    mesh_cube(context, own, own.start(), side, progress)
+}
+
 fn mesh_cube(
     context: &MeshingContext,
+    own: &VoxelBox,
     start: [usize; 3],
     side: usize,
     progress: &dyn Progress,
 ) -> Result<MeshedSubtree> {
-    if (0..3).any(|axis| start[axis] >= context.confines.shape()[axis]) {
+    if (0..3).any(|axis| start[axis] >= own.0[axis].end) {
         return Ok(MeshedSubtree::default());
     }
     let children: Result<Vec<_>> = if side == TILE {
@@ -80,7 +115,7 @@ fn mesh_cube(
     } else {
         let child = |octant: usize| {
             let start = std::array::from_fn(|k| start[k] + (octant >> k & 1) * side / 2);
-            mesh_cube(context, start, side / 2, progress)
+            mesh_cube(context, own, start, side / 2, progress)
         };
         (0..8).into_par_iter().map(child).collect()
     };

@@ -10,6 +10,7 @@ use crate::lattice::vector::{add, length};
 use crate::parallel;
 use crate::pores::grid::{VoxelGrid, has_bit};
 use crate::progress::Progress;
+use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, Frame, combine};
 use rustc_hash::FxHashMap;
 
@@ -18,7 +19,7 @@ use rustc_hash::FxHashMap;
 const BLOCK: usize = 16;
 
 /// In physical units.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct SharedFace {
     /// The lower number first.
     pub cells: [CellId; 2],
@@ -31,6 +32,15 @@ pub(crate) struct SharedFace {
 }
 
 impl SharedFace {
+    /// One face for each two cells, sorted by those.
+    pub(crate) fn joined(mut faces: Vec<Self>) -> Vec<Self> {
+        faces.sort_by_key(|face| face.cells);
+        faces.dedup_by(|later, kept| {
+            (later.cells == kept.cells).then(|| kept.absorb(later)).is_some()
+        });
+        faces
+    }
+
     fn absorb(&mut self, other: &Self) {
         (self.area, self.open_area) = (self.area + other.area, self.open_area + other.open_area);
         (self.is_open, self.vector) =
@@ -46,25 +56,30 @@ struct FaceCounts {
     is_open: bool,
 }
 
-/// `labels` holds the cell of every voxel, the solid ones too.
+/// `labels` holds the cell of every voxel, the solid ones too. A voxel face counts if its lower
+/// voxel is in the tiles `own`.
 pub(super) fn shared_faces(
     labels: &VoxelGrid<u32>,
     solid: &BitVolume,
+    own: &VoxelBox,
     frame: &Frame,
     progress: &dyn Progress,
 ) -> Result<Vec<SharedFace>> {
     let ([_, height, depth], areas) = (labels.shape, frame.faces());
+    let [xs, ys, zs] = &own.0;
     let of_slab = |(): &mut (), slab: usize| {
         let mut counts = FxHashMap::<([u32; 2], [u16; 2]), FaceCounts>::default();
-        for (y, z) in (slab * BLOCK..depth.min((slab + 1) * BLOCK))
-            .flat_map(|z| (0..height).map(move |y| (y, z)))
-        {
+        let first = zs.start + slab * BLOCK;
+        for (y, z) in VoxelBox([0..0, ys.clone(), first..zs.end.min(first + BLOCK)]).rows() {
             let rows = [(1, y, z), (0, y + 1, z), (0, y, z + 1)].into_iter().enumerate();
             for (axis, (shift, next_y, next_z)) in
                 rows.filter(|&(_, (_, y, z))| y < height && z < depth)
             {
-                let pairs =
-                    labels.row(y, z).iter().zip(&labels.row(next_y, next_z)[shift..]).enumerate();
+                let pairs = xs.clone().zip(
+                    labels.row(y, z)[xs.start..]
+                        .iter()
+                        .zip(&labels.row(next_y, next_z)[xs.start + shift..]),
+                );
                 for (x, (&a, &b)) in
                     pairs.filter(|&(_, (&a, &b))| a != b && a.max(b) != CellId::NONE.0)
                 {
@@ -94,13 +109,9 @@ pub(super) fn shared_faces(
                 vector,
             }
         };
-        progress.step(0).map(|()| joined(blocks.into_iter().map(face).collect()))
+        progress.step(0).map(|()| SharedFace::joined(blocks.into_iter().map(face).collect()))
     };
-    Ok(joined(parallel::map_in_turn(depth.div_ceil(BLOCK), || (), of_slab)?.concat()))
-}
-
-fn joined(mut faces: Vec<SharedFace>) -> Vec<SharedFace> {
-    faces.sort_by_key(|face| face.cells);
-    faces.dedup_by(|later, kept| (later.cells == kept.cells).then(|| kept.absorb(later)).is_some());
-    faces
+    Ok(SharedFace::joined(
+        parallel::map_in_turn(zs.len().div_ceil(BLOCK), || (), of_slab)?.concat(),
+    ))
 }

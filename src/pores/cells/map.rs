@@ -14,20 +14,31 @@ index_type! {
     pub(crate) struct CellId;
 }
 
-#[derive(Clone, Copy, Debug)]
+impl CellId {
+    /// Numbers those of `sizes` that reach `least`, the largest first, and says how many do.
+    pub(crate) fn by_size(sizes: &[u64], least: u64) -> (Vec<Self>, usize) {
+        let mut order: Vec<usize> = (0..sizes.len()).filter(|&at| sizes[at] >= least).collect();
+        order.sort_by_key(|&at| std::cmp::Reverse(sizes[at]));
+        let mut ids = vec![Self::NONE; sizes.len()];
+        order.iter().enumerate().for_each(|(id, &at)| ids[at] = id.into());
+        (ids, order.len())
+    }
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 struct CellRun {
     xs: [u16; 2],
     cell: CellId,
 }
 
 /// The runs of one slice, and where each row's start, then their total.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 struct SliceRuns {
     runs: Vec<CellRun>,
     starts: Vec<u32>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct CellMap {
     pub shape: [usize; 3],
     pub count: usize,
@@ -69,11 +80,7 @@ impl CellMap {
         for run in slices.iter().flat_map(|slice| &slice.runs) {
             sizes[run.cell.index()] += u64::from(run.xs[1] - run.xs[0]);
         }
-        let mut order: Vec<usize> =
-            (0..sizes.len()).filter(|&group| sizes[group] >= least.max(1)).collect();
-        order.sort_by_key(|&group| std::cmp::Reverse(sizes[group]));
-        let mut ids = vec![CellId::NONE; sizes.len()];
-        order.iter().enumerate().for_each(|(id, &group)| ids[group] = id.into());
+        let (ids, count) = CellId::by_size(&sizes, least.max(1));
         parallel::for_each(
             slices.iter_mut().zip(labels.values.chunks_mut(width * height)),
             |(slice, labels)| {
@@ -81,7 +88,14 @@ impl CellMap {
                 labels.iter_mut().for_each(|label| *label = ids[*label as usize].0);
             },
         );
-        Ok(Self { shape, count: order.len(), slices })
+        Ok(Self { shape, count, slices })
+    }
+
+    /// Gives each cell its entry in `ids`, of which there are `count`.
+    pub(crate) fn renumber(&mut self, ids: &[CellId], count: usize) {
+        let runs = self.slices.iter_mut().flat_map(|slice| &mut slice.runs);
+        runs.for_each(|run| run.cell = *ids.get(run.cell.index()).unwrap_or(&CellId::NONE));
+        self.count = count;
     }
 
     fn runs(&self, y: usize, z: usize) -> &[CellRun] {

@@ -2,7 +2,7 @@
 //!
 //! | step | module | afterwards |
 //! |---|---|---|
-//! | 1. Drop floating specks | here | only walls and struts hold the distance down |
+//! | 1. Drop floating specks | [`scale`] | only walls and struts hold the distance down |
 //! | 2. Signed distance | [`heights`] | each voxel's height is its exact distance to the other phase, negative in the solid, with any stretch along the axes taken out |
 //! | 3. Steepest ascent | [`basins`] | each voxel, solid too, belongs to the summit that it climbs to |
 //! | 4. Merge by persistence | [`merge`] | every summit left stands well above the saddle to any higher one |
@@ -17,24 +17,21 @@ mod faces;
 mod heights;
 mod map;
 mod merge;
+mod scale;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use faces::SharedFace;
 pub(crate) use map::{CellId, CellMap};
 
-use super::grid::VoxelMetric;
+pub(crate) use scale::{ChordCounts, FoamScale};
+
 use crate::error::Result;
-use crate::lattice::Direction;
 use crate::progress::{Progress, Stage};
-use crate::scan::drop_specks;
+use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, Frame};
 
-/// Pieces of solid below this share of a cube of the mean chord are specks. Lower, noise splits
-/// cells; higher, the remains of a broken strut no longer part them.
-const SPECK: f64 = 0.25;
-
-/// Pores below this share of that cube are no cells. Lower, holes of noise in a junction are listed;
+/// Pores below this share of a cube of the mean chord are no cells. Lower, holes of noise in a junction are listed;
 /// higher, the smallest true pores are not.
 const LEAST_CELL: f64 = 0.125;
 
@@ -58,53 +55,32 @@ impl Partition {
         merge: f64,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let cube = chord_cubed(bits, within);
-        let mut solid = bits.clone();
-        drop_specks(&mut solid, (SPECK * cube) as u64, progress)?;
-        let metric = unstretching_metric(&solid, within, frame);
+        let whole = VoxelBox::whole(bits.shape());
+        let chords = ChordCounts::of(bits, within, &whole);
+        let solid = chords.without_specks(bits, progress)?;
+        let scale = FoamScale { chords, walls: FoamScale::count_walls(&solid, within, &whole) };
+        Self::of_window([bits, &solid], within, &whole, (frame, &scale), merge, progress)
+    }
+
+    /// The same for a window of a volume with this `scale`, given also without its specks.
+    /// The faces are those in the tiles `own`.
+    pub(crate) fn of_window(
+        [bits, solid]: [&BitVolume; 2],
+        within: Option<&BitVolume>,
+        own: &VoxelBox,
+        (frame, scale): (&Frame, &FoamScale),
+        merge: f64,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let (cube, metric) = (scale.chords.cubed(), scale.unstretching_metric(frame));
         progress.start(Stage::Cells, 5 * bits.shape()[2] as u64);
-        let (heights, mut labels) = heights::Heights::new(&solid, within, metric, progress)?;
+        let (heights, mut labels) = heights::Heights::new(solid, within, metric, progress)?;
         let summits = basins::label_basins(&heights, &mut labels, progress)?;
         let least = LEAST_CELL * cube;
         let merged = merge::merge_basins(&heights, &labels, bits, summits, merge, progress)?;
         drop(heights);
         let map = CellMap::collect(&mut labels, &merged, bits, least as u64, progress)?;
-        let faces = faces::shared_faces(&labels, &solid, frame, progress)?;
+        let faces = faces::shared_faces(&labels, solid, own, frame, progress)?;
         Ok(Self { map, faces })
     }
-}
-
-/// The metric in which the mean chords along the three axes are equal. A stretched cell is round in it,
-/// and so has one summit, and its long windows are no wider than the others.
-fn unstretching_metric(
-    solid: &BitVolume,
-    within: Option<&BitVolume>,
-    frame: &Frame,
-) -> VoxelMetric {
-    /// More would be believed of layers and channels, which have no chords one way.
-    const MOST_STRETCH: f64 = 3.0;
-    let walls_a_length = [0, 1, 2].map(|axis| {
-        let side = Direction::new(axis, true);
-        let is_pore = |at| {
-            !solid.word_beside(at, side, true)
-                & within.map_or(!0, |within| within.word_beside(at, side, false))
-        };
-        solid.sum_over_words(|word, at| (word & is_pore(at)).count_ones()).max(1) as f64
-            / frame.spacing[axis]
-    });
-    let most = walls_a_length.into_iter().fold(0.0, f64::max);
-    VoxelMetric::new(
-        [0, 1, 2].map(|axis| {
-            frame.spacing[axis] * (walls_a_length[axis] / most).max(MOST_STRETCH.recip())
-        }),
-    )
-}
-
-/// The cube of the mean chord through the narrower phase, in voxels.
-fn chord_cubed(bits: &BitVolume, within: Option<&BitVolume>) -> f64 {
-    let (inside, voxels) =
-        (bits.count_inside(), within.map_or(bits.voxel_count(), BitVolume::count_inside));
-    let chord =
-        6.0 * inside.min(voxels.saturating_sub(inside)) as f64 / bits.count_faces().max(1) as f64;
-    chord * chord * chord
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::pores::grid::VoxelMetric;
 
 #[test]
 fn distances_equal_a_search_of_all_voxels() {

@@ -27,6 +27,7 @@ use crate::error::Result;
 use crate::geometry::Scene;
 use crate::parallel;
 use crate::progress::{Progress, Stage};
+use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, Frame};
 
 /// The local thickness of both phases. It is 0 where nothing is measured.
@@ -57,17 +58,15 @@ impl ThicknessMap {
         Ok(Self { diameters, step: f64::from(step) * metric.unit })
     }
 
-    /// How many voxels have each number of steps, in the solid and in the pores.
-    pub(crate) fn counts(&self, solid: &BitVolume) -> [Vec<u64>; 2] {
+    /// How many voxels of `own` have each number of steps, in the solid and in the pores.
+    pub(crate) fn counts(&self, solid: &BitVolume, own: &VoxelBox) -> [Vec<u64>; 2] {
         const SLAB: usize = 64;
-        let [_, height, depth] = solid.shape();
-        let slabs = parallel::map((0..depth).step_by(SLAB), |first| {
+        let [xs, ys, zs] = &own.0;
+        let slabs = parallel::map(zs.clone().step_by(SLAB), |first| {
             let mut counts = vec![[0u64; 2]; 1 << 16];
-            for (y, z) in
-                (first..depth.min(first + SLAB)).flat_map(|z| (0..height).map(move |y| (y, z)))
-            {
-                let (bits, row) = (solid.row(y, z), self.diameters.row(y, z));
-                row.iter().enumerate().for_each(|(x, &steps)| {
+            for (y, z) in VoxelBox([0..0, ys.clone(), first..zs.end.min(first + SLAB)]).rows() {
+                let (bits, row) = (solid.row(y, z), &self.diameters.row(y, z)[xs.clone()]);
+                xs.clone().zip(row).for_each(|(x, &steps)| {
                     counts[usize::from(steps)][usize::from(!has_bit(bits, x))] += 1
                 });
             }
@@ -81,16 +80,20 @@ impl ThicknessMap {
 
     /// One slice of the solid's thickness, or else of the pores', with 0 in the other phase.
     pub(crate) fn slice(&self, solid: &BitVolume, of_solid: bool, z: usize) -> Vec<f32> {
-        let row = |y: usize| {
-            let values = self.diameters.row(y, z).iter().enumerate();
-            values.map(move |(x, &steps)| {
-                if has_bit(solid.row(y, z), x) == of_solid {
-                    (f64::from(steps) * self.step) as f32
-                } else {
-                    0.0
-                }
-            })
-        };
-        (0..solid.shape()[1]).flat_map(row).collect()
+        (0..solid.shape()[1]).flat_map(|y| self.row(solid, of_solid, [0, y, z])).collect()
+    }
+
+    /// The same from a voxel on along x.
+    #[inline]
+    pub(crate) fn row(
+        &self,
+        solid: &BitVolume,
+        of_solid: bool,
+        [first, y, z]: [usize; 3],
+    ) -> impl Iterator<Item = f32> {
+        let bits = solid.row(y, z);
+        self.diameters.row(y, z)[first..].iter().zip(first..).map(move |(&steps, x)| {
+            if has_bit(bits, x) == of_solid { (f64::from(steps) * self.step) as f32 } else { 0.0 }
+        })
     }
 }

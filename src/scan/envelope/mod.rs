@@ -20,6 +20,9 @@ mod surround;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use surround::BorderTally;
+
+use super::VoxelBox;
 use super::filter::specks::drop_specks;
 use crate::error::Result;
 use crate::lattice::Direction;
@@ -53,12 +56,16 @@ pub(crate) struct Envelope {
 }
 
 impl Envelope {
-    pub(super) fn find(
+    pub(crate) const MISSING: &str =
+        "no air surrounds the material, so --mask sample measures all but padding";
+
+    pub(crate) fn find(
         bits: &BitVolume,
         mask: Option<&BitVolume>,
         progress: &dyn Progress,
     ) -> Result<Option<Self>> {
-        let Some(in_air) = surround::sides_in_air(bits, mask) else { return Ok(None) };
+        let border = BorderTally::of(bits, mask, &VoxelBox::whole(bits.shape()));
+        let Some(in_air) = border.sides_in_air(bits.shape()) else { return Ok(None) };
         let mut material = bits.clone();
         drop_specks(&mut material, DUST, progress)?;
         let material =

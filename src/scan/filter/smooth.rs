@@ -37,7 +37,7 @@ impl<'a> Smoothed<'a> {
         options: &ReadOptions,
         mask: Option<&'a BitVolume>,
     ) -> Self {
-        let radius = (4.0 * options.smooth).round() as usize;
+        let radius = options.blur_radius();
         let bell = |distance: usize| (-0.5 * (distance as f64 / options.smooth).powi(2)).exp();
         let total = 1.0 + 2.0 * (1..=radius).map(bell).sum::<f64>();
         let weights = (1..=radius).map(|distance| (bell(distance) / total) as f32).collect();

@@ -6,35 +6,55 @@
 
 use crate::error::Result;
 use crate::progress::{Progress, Stage};
+use crate::scan::{ReadOptions, VoxelBox};
 use crate::volume::{BitVolume, flip_run};
 use std::ops::Range;
 
-/// Drops the pieces of fewer than `least` voxels, and says how many there were.
-pub(crate) fn drop_specks(
-    bits: &mut BitVolume,
-    least: u64,
-    progress: &dyn Progress,
-) -> Result<Option<String>> {
-    if least < 2 {
-        return Ok(None);
-    }
-    let [pieces, voxels] = remove_small(bits, least, true, Stage::Specks, progress)?;
-    Ok(Some(format!("dropped {pieces} specks of {voxels} voxels in all")))
+/// How many pieces and voxels were removed. A piece counts where its first voxel is.
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Removed {
+    specks: [u64; 2],
+    pores: [u64; 2],
 }
 
-/// Fills the pores of fewer than `least` voxels, and says how many there were.
-pub(crate) fn fill_pores(
-    bits: &mut BitVolume,
-    least: u64,
-    progress: &dyn Progress,
-) -> Result<Option<String>> {
-    if least < 2 {
-        return Ok(None);
+impl Removed {
+    /// Clears what is not measured, drops specks and fills pores. It counts those in `own`.
+    pub(crate) fn clean(
+        bits: &mut BitVolume,
+        mask: Option<&BitVolume>,
+        options: &ReadOptions,
+        own: &VoxelBox,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        mask.iter().for_each(|mask| bits.intersect(mask));
+        let specks = remove_small(bits, options.min_speck, true, own, progress)?;
+        if options.min_pore < 2 {
+            return Ok(Self { specks, pores: [0; 2] });
+        }
+        bits.complement();
+        let pores = remove_small(bits, options.min_pore, false, own, progress)?;
+        bits.complement();
+        mask.iter().for_each(|mask| bits.intersect(mask));
+        Ok(Self { specks, pores })
     }
-    bits.complement();
-    let [pieces, voxels] = remove_small(bits, least, false, Stage::Pores, progress)?;
-    bits.complement();
-    Ok(Some(format!("filled {pieces} pores of {voxels} voxels in all")))
+
+    pub(crate) fn plus(self, other: &Self) -> Self {
+        let add = |a: [u64; 2], b: [u64; 2]| [a[0] + b[0], a[1] + b[1]];
+        Self { specks: add(self.specks, other.specks), pores: add(self.pores, other.pores) }
+    }
+
+    pub(crate) fn notes(&self, options: &ReadOptions) -> impl Iterator<Item = String> + use<> {
+        let Self { specks: [specks, solid], pores: [pores, empty] } = *self;
+        let dropped = format!("dropped {specks} specks of {solid} voxels in all");
+        let filled = format!("filled {pores} pores of {empty} voxels in all");
+        let notes = [(options.min_speck, dropped), (options.min_pore, filled)];
+        notes.into_iter().filter(|(least, _)| *least > 1).map(|(_, note)| note)
+    }
+}
+
+/// Drops the pieces of fewer than `least` voxels.
+pub(crate) fn drop_specks(bits: &mut BitVolume, least: u64, progress: &dyn Progress) -> Result<()> {
+    remove_small(bits, least, true, &VoxelBox::whole(bits.shape()), progress).map(drop)
 }
 
 /// Drops the pieces of fewer than `least` voxels that hang together by faces.
@@ -43,7 +63,7 @@ pub(crate) fn drop_loose_pieces(
     least: u64,
     progress: &dyn Progress,
 ) -> Result<()> {
-    remove_small(bits, least, false, Stage::Specks, progress).map(drop)
+    remove_small(bits, least, false, &VoxelBox::whole(bits.shape()), progress).map(drop)
 }
 
 /// Consecutive voxels of one row.
@@ -92,16 +112,19 @@ fn first_set(row: &[u64], xs: Range<usize>) -> Option<usize> {
     None
 }
 
-/// Returns how many pieces and voxels it removed.
+/// Returns how many pieces and voxels it removed, of those that start in `own`.
 fn remove_small(
     bits: &mut BitVolume,
     least: u64,
     diagonal: bool,
-    stage: Stage,
+    own: &VoxelBox,
     progress: &dyn Progress,
 ) -> Result<[u64; 2]> {
+    if least < 2 {
+        return Ok([0; 2]);
+    }
     let [width, height, depth] = bits.shape();
-    progress.start(stage, depth as u64);
+    progress.start(if diagonal { Stage::Specks } else { Stage::Pores }, depth as u64);
     // Runs leave `bits` as floods reach them, and enter `kept` if their piece is large.
     let mut flood =
         RunFlood { kept: BitVolume::new(bits.shape())?, runs: Vec::new(), least, diagonal };
@@ -111,6 +134,7 @@ fn remove_small(
             let mut from = 0;
             while let Some(x) = first_set(bits.row(y, z), from..width) {
                 match flood.small_size(bits, [x, y, z]) {
+                    Some(_) if !own.holds([x, y, z].map(|c| c as i32)) => {}
                     Some(size) => removed = [removed[0] + 1, removed[1] + size],
                     None => flood.runs.iter().for_each(|run| run.flip_in(&mut flood.kept)),
                 }
@@ -209,7 +233,8 @@ mod tests {
             let bits = BitVolume::from_fn(shape, |[x, y, z]| noise[x + 130 * (y + 4 * z)] < share).unwrap();
             let (mut dropped, mut filled) = (bits.clone(), bits.clone());
             drop_specks(&mut dropped, least, &()).unwrap();
-            fill_pores(&mut filled, least, &()).unwrap();
+            let options = ReadOptions { min_pore: least, ..ReadOptions::default() };
+            Removed::clean(&mut filled, None, &options, &VoxelBox::whole(shape), &()).unwrap();
             let expected = |rule: fn(bool, bool) -> bool| {
                 let voxel = |at: [i32; 3]| rule(bits.get(at), is_large(&bits, at, least));
                 BitVolume::from_fn(shape, |at| voxel(at.map(|c| c as i32))).unwrap()

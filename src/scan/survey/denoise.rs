@@ -9,7 +9,7 @@ use crate::scan::ReadOptions;
 const HARMLESS_NOISE: f32 = 0.115;
 
 /// In voxels, in the order in which they are tried. A blur also thins the thinnest walls.
-const BLURS: [f64; 7] = [0.5, 0.6, 0.7, 0.85, 1.0, 1.4, 2.0];
+const BLURS: [f64; 7] = [0.5, 0.6, 0.7, 0.85, 1.0, 1.4, ReadOptions::WIDEST_AUTOMATIC_BLUR];
 
 /// What noise is left forms specks of up to this many cubes of the blur's width. More would drop
 /// small true pores too.

@@ -24,13 +24,14 @@ mod statistics;
 mod tests;
 mod thin;
 
+pub(crate) use padding::Padding;
+pub(super) use rare::Hide;
 pub(super) use sampler::Sampler;
 pub(crate) use statistics::Bins;
 
 use super::threshold::ThresholdMethod;
 use super::{Choice, Detail, Dtype, GreyRows, GreyTally, Mask, Number, ReadOptions, Threshold};
 use crate::error::Result;
-use crate::volume::BitVolume;
 use brick::Bricks;
 use phases::Phases;
 use sampler::GreySample;
@@ -39,7 +40,6 @@ use statistics::rounded;
 /// What the survey has found and decided.
 #[derive(Default)]
 pub(super) struct Survey {
-    pub mask: Option<BitVolume>,
     pub masks_nan: bool,
     /// The user's options, with the filters that the survey has added.
     pub applied: ReadOptions,
@@ -55,23 +55,22 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    /// `mask` is the user's. `tally` has counted only NaN if the threshold is given and no
-    /// [`Detail::Full`] is wanted.
+    /// Steps 3 to 6. `padding` is the note on it, if there is any, and `hide` applies the mask.
+    /// `tally` has counted only NaN if the threshold is given and no [`Detail::Full`] is wanted.
     pub(super) fn new(
         rows: &GreyRows,
         sample: GreySample,
         tally: &GreyTally,
         options: &ReadOptions,
-        mask: Option<BitVolume>,
+        padding: Option<String>,
+        hide: &Hide,
         detail: Detail,
     ) -> Result<Self> {
-        let mut survey = Self { mask, applied: options.clone(), ..Self::default() };
+        let mut survey = Self { applied: options.clone(), ..Self::default() };
         let is_grey = tally.few().is_none_or(<[_]>::is_empty);
-        if matches!(options.mask, Mask::Auto | Mask::Sample)
-            && let Some(padding) = padding::find(rows, &sample, tally, options.threshold)?
-        {
-            survey.notes.push(padding.note);
-            (survey.mask, survey.masks_nan) = (Some(padding.mask), true);
+        if let Some(note) = padding {
+            survey.notes.push(note);
+            survey.masks_nan = true;
         } else if options.mask == Mask::Auto {
             survey.applied.mask = Mask::None;
         }
@@ -81,13 +80,6 @@ impl Survey {
         }
 
         let mut bricks = sample.bricks;
-        let mask = survey.mask.take();
-        let hide = |run: &mut [f32], [first, y, z]: [usize; 3]| {
-            let Some(known) = mask.as_ref().map(|mask| mask.row(y, z)) else { return };
-            let beyond =
-                run.iter_mut().zip(first..).filter(|(_, x)| known[x / 64] >> (x % 64) & 1 == 0);
-            beyond.for_each(|(value, _)| *value = f32::NAN);
-        };
         bricks.update_rows(hide);
         options.flatten.iter().for_each(|drift| bricks.subtract(drift));
         if let Some(&[low, high]) = tally.few() {
@@ -96,7 +88,7 @@ impl Survey {
         } else if is_grey && !matches!(options.threshold, Threshold::Label(_)) {
             survey.is_binary = bricks.is_binary();
             let measured = rows.filtered(&ReadOptions { smooth: 0.0, ..options.clone() }, None);
-            let phases = rare::find_phases(&mut bricks, &measured, rare::Sought::Either, &hide)?;
+            let phases = rare::find_phases(&mut bricks, &measured, rare::Sought::Either, hide)?;
             // Labels get a warning of their own.
             let is_doubtful = phases.is_none() && tally.labels().is_none();
             if sample.bytes_look_swapped {
@@ -125,7 +117,7 @@ impl Survey {
             bricks.blur(survey.applied.smooth);
             survey.histogram = Bins::of(&bricks, survey.levels);
         }
-        Ok(Self { mask, ..survey })
+        Ok(survey)
     }
 
     /// Steps 4 to 6. Filters are added only if the threshold `is_automatic`.

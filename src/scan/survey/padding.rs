@@ -38,68 +38,88 @@ const FEWEST_ON_EDGES: usize = 16;
 /// Where clipped pores share the fill's value, pieces of it below this share of the volume are pores.
 const LEAST_PIECE: f64 = 1e-3;
 
-pub(super) struct Padding {
-    /// All other voxels.
-    pub mask: BitVolume,
-    pub note: String,
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Padding {
+    fills: Vec<f32>,
+    has_nan: bool,
+    /// Whether no phase has the fills' values, so that each voxel tells by itself.
+    pub is_foreign: bool,
 }
 
-pub(super) fn find(
-    rows: &GreyRows,
-    sample: &GreySample,
-    tally: &GreyTally,
-    threshold: Threshold,
-) -> Result<Option<Padding>> {
-    let mut fills = edge_fills(&sample.edges);
-    let is_segmented =
-        |tally: &GreyTally| tally.few().is_some() || tally.labels().is_some_and(|count| count > 3);
-    let may_be_padded = !fills.is_empty()
-        && !matches!(threshold, Threshold::Label(_))
-        && has_three_values(&sample.bricks);
-    let judged =
-        if may_be_padded { judge_fills(rows, &sample.bricks, &fills, threshold)? } else { None };
-    if judged.is_none() && tally.nan == 0 {
-        return Ok(None);
-    }
-    let recounted;
-    let tally = if tally.few().is_some_and(<[_]>::is_empty) {
-        recounted = PassPlan { counts_values: true, ..PassPlan::default() }.run(
-            rows,
-            Stage::Survey,
-            None,
-        )?;
-        &recounted
-    } else {
-        tally
-    };
-    let judged = judged.filter(|_| !is_segmented(tally));
-    let has_two_phases =
-        || tally.few().map_or_else(|| Phases::find(&sample.bricks).is_some(), |few| few.len() == 2);
-    if judged.is_none() {
-        fills.clear();
-        if tally.nan == 0 || !has_two_phases() {
+impl Padding {
+    pub(crate) fn find(
+        rows: &GreyRows,
+        sample: &GreySample,
+        tally: &GreyTally,
+        threshold: Threshold,
+    ) -> Result<Option<Self>> {
+        let mut fills = edge_fills(&sample.edges);
+        let is_segmented = |tally: &GreyTally| {
+            tally.few().is_some() || tally.labels().is_some_and(|count| count > 3)
+        };
+        let may_be_padded = !fills.is_empty()
+            && !matches!(threshold, Threshold::Label(_))
+            && has_three_values(&sample.bricks);
+        let judged = if may_be_padded {
+            judge_fills(rows, &sample.bricks, &fills, threshold)?
+        } else {
+            None
+        };
+        if judged.is_none() && tally.nan == 0 {
             return Ok(None);
         }
+        let recounted;
+        let tally = if tally.few().is_some_and(<[_]>::is_empty) {
+            recounted = PassPlan { counts_values: true, ..PassPlan::default() }.run(
+                rows,
+                Stage::Survey,
+                None,
+            )?;
+            &recounted
+        } else {
+            tally
+        };
+        let judged = judged.filter(|_| !is_segmented(tally));
+        let has_two_phases = || {
+            tally.few().map_or_else(|| Phases::find(&sample.bricks).is_some(), |few| few.len() == 2)
+        };
+        if judged.is_none() {
+            fills.clear();
+            if tally.nan == 0 || !has_two_phases() {
+                return Ok(None);
+            }
+        }
+
+        Ok(Some(Self { fills, has_nan: tally.nan > 0, is_foreign: judged.unwrap_or(true) }))
     }
 
-    let is_foreign = judged.unwrap_or(true);
-    let mut mask =
-        voxels_where(rows, |value| fills.contains(&value) || is_foreign && value.is_nan())?;
-    if !is_foreign {
-        let least = (LEAST_PIECE * mask.voxel_count() as f64) as u64;
-        drop_loose_pieces(&mut mask, least.max(2), rows.progress)?;
+    /// All other voxels, and how many are padding. Unless it is foreign, `rows` are the whole volume.
+    pub(crate) fn mask(&self, rows: &GreyRows) -> Result<(BitVolume, u64)> {
+        let Self { fills, has_nan, is_foreign } = self;
+        let mut mask =
+            voxels_where(rows, |value| fills.contains(&value) || *is_foreign && value.is_nan())?;
+        if !is_foreign {
+            let least = (LEAST_PIECE * mask.voxel_count() as f64) as u64;
+            drop_loose_pieces(&mut mask, least.max(2), rows.progress)?;
+        }
+        let padded = mask.count_inside();
+        mask.complement();
+        if !is_foreign && *has_nan {
+            mask.intersect(&voxels_where(rows, |value| !value.is_nan())?);
+        }
+        Ok((mask, padded))
     }
-    let share = 100.0 * mask.count_inside() as f64 / mask.voxel_count() as f64;
-    mask.complement();
-    if !is_foreign && tally.nan > 0 {
-        mask.intersect(&voxels_where(rows, |value| !value.is_nan())?);
+
+    /// Says that so many of all `voxels` are `padded`.
+    pub(crate) fn note(&self, padded: u64, voxels: u64) -> String {
+        let share = 100.0 * padded as f64 / voxels as f64;
+        let values =
+            self.fills.iter().map(f32::to_string).chain(self.has_nan.then(|| "NaN".into()));
+        format!(
+            "{share:.1}% of the voxels are padding ({}), and are not measured; --mask none measures them",
+            values.collect::<Vec<_>>().join(" and ")
+        )
     }
-    let values = fills.iter().map(f32::to_string).chain((tally.nan > 0).then(|| "NaN".into()));
-    let note = format!(
-        "{share:.1}% of the voxels are padding ({}), and are not measured; --mask none measures them",
-        values.collect::<Vec<_>>().join(" and ")
-    );
-    Ok(Some(Padding { mask, note }))
 }
 
 fn has_three_values(bricks: &Bricks) -> bool {

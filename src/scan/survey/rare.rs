@@ -34,7 +34,7 @@ pub(super) enum Sought {
 }
 
 /// Turns into NaN what is not measured, in a run along x that starts at the given voxel.
-pub(super) type Hide<'a> = dyn Fn(&mut [f32], [usize; 3]) + Sync + 'a;
+pub(crate) type Hide<'a> = dyn Fn(&mut [f32], [usize; 3]) + Sync + 'a;
 
 /// The phases of `bricks`, which gain those of `rows` that hold a rare one.
 pub(super) fn find_phases(

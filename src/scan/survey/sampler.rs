@@ -1,9 +1,10 @@
 //! Keeps a sample of the values as the rows of a pass go by.
 
 use super::brick::{Brick, Bricks};
+use crate::error::Result;
 use crate::parallel::lock;
-use crate::scan::Dtype;
 use crate::scan::rows::to_floats;
+use crate::scan::{Buffer, Dtype, Grain, Source, VoxelBox, cut};
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -53,6 +54,35 @@ impl Sampler {
         Self::at(cells, shape, dtype)
     }
 
+    /// The sample of [`spread`](Self::spread) without a pass: it reads just the rows that it keeps.
+    pub(crate) fn fetch(source: &dyn Source, crop: &VoxelBox) -> Result<GreySample> {
+        let (shape @ [width, height, depth], size) = (crop.shape(), source.dtype().size());
+        let (sampler, mut buffer) = (Self::spread(shape, source.dtype()), Buffer::default());
+        for z in 0..depth {
+            let mut is_kept = vec![z == 0 || z + 1 == depth; height];
+            (is_kept[0], is_kept[height - 1]) = (true, true);
+            for (start, _) in sampler.bricks_in_slice(z) {
+                is_kept[start[1]..height.min(start[1] + BRICK)].fill(true);
+            }
+            let mut y = 0;
+            for run in is_kept.chunk_by(|a, b| a == b) {
+                for ys in cut(y..y + run.len(), Grain::band(width * size).rows).filter(|_| run[0]) {
+                    let band = VoxelBox([0..width, ys.clone(), z..z + 1]).placed_in(crop);
+                    let bytes = buffer.bytes(band.voxels() * size)?;
+                    source.read(&band, bytes)?;
+                    sampler.catch([ys.start, z], bytes);
+                }
+                y += run.len();
+            }
+        }
+        Ok(sampler.finish())
+    }
+
+    fn bricks_in_slice(&self, z: usize) -> &[([usize; 3], Mutex<Brick>)] {
+        let from = self.bricks.partition_point(|(start, _)| start[2] + BRICK <= z);
+        &self.bricks[from..self.bricks.partition_point(|(start, _)| start[2] <= z)]
+    }
+
     /// The bricks at these places of their grid. The last along an axis is moved in, to be whole.
     pub(super) fn at(
         cells: impl IntoIterator<Item = [usize; 3]>,
@@ -82,8 +112,7 @@ impl Sampler {
         let size = self.dtype.size();
         let rows: Vec<&[u8]> = bytes.chunks(self.shape[0] * size).collect();
         self.catch_edges([first, z], &rows);
-        let from = self.bricks.partition_point(|(start, _)| start[2] + BRICK <= z);
-        for (start, brick) in self.bricks[from..].iter().take_while(|(start, _)| start[2] <= z) {
+        for (start, brick) in self.bricks_in_slice(z) {
             for y in start[1].max(first)..(start[1] + BRICK).min(first + rows.len()) {
                 let brick = &mut *lock(brick);
                 let [width, height, _] = brick.shape;

@@ -24,7 +24,7 @@ pub(super) fn rounded(value: f64, range: f64) -> f64 {
 }
 
 /// Bins of one width.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Bins {
     /// The lower edge of the first bin.
     pub start: f64,

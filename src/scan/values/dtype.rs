@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 /// The type of a voxel. It prints and parses as NumPy names it, such as `uint16`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum Dtype {
     /// 0 or 1, in a byte.

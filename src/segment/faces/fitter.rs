@@ -81,6 +81,6 @@ impl FaceFitter {
     }
 }
 
-pub(super) fn holds_most(consensus: &RegionPlane) -> bool {
+pub(crate) fn holds_most(consensus: &RegionPlane) -> bool {
     2 * consensus.inliers > consensus.points
 }

@@ -6,7 +6,7 @@ use crate::surface::{Surface, Surfel, SurfelId};
 
 /// In steps from the rim. Nearer than this, a scanner's blur has rounded even a sharp edge. Less lets
 /// that pass for a bend; more leaves little of a small face.
-pub(super) const CORE_DEPTH: u8 = 2;
+pub(crate) const CORE_DEPTH: u8 = 2;
 
 /// In voxels. Crossings that scatter more say no more than the voxels do, and may only echo the
 /// stairs of a blurred binary image. Lower wastes the precision of a noisy scan.

@@ -24,4 +24,6 @@ mod skirt;
 mod tests;
 
 pub(super) use refine::refine;
+pub(crate) use rim::rim_depths;
 pub(crate) use {fitter::FaceFitter, member::RegionSurfel};
+pub(super) use {fitter::holds_most, member::CORE_DEPTH};

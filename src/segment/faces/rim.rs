@@ -9,7 +9,7 @@ use crate::memory::zeroed;
 use crate::parallel;
 use crate::segment::RegionId;
 use crate::segment::graph::Membership;
-use crate::segment::region::{LabelSlice, labels_round};
+use crate::segment::region::{LabelSlice, Segmentation, labels_round};
 use crate::surface::{Surface, SurfelId};
 
 /// An island has at most one surfel for this many of its host's. With fewer, one half of a grain is
@@ -30,6 +30,16 @@ pub(super) struct Rims {
     has_holes: TiVec<RegionId, bool>,
     /// How many steps each surfel is from its region's rim.
     pub depths: TiVec<SurfelId, u8>,
+}
+
+/// How many steps each surfel is from the rim of its final region.
+pub(crate) fn rim_depths(
+    surface: &Surface,
+    segmentation: &Segmentation,
+    membership: &Membership,
+) -> Result<TiVec<SurfelId, u8>> {
+    let Segmentation { labels, regions } = segmentation;
+    Rims::find(surface, labels, regions.len(), membership).map(|rims| rims.depths)
 }
 
 impl Rims {

@@ -44,8 +44,19 @@ impl RegionAdjacency {
         regions: usize,
         plane: impl Fn(RegionId) -> OrientedPlane + Sync,
     ) -> Self {
+        Self::of_tiles(surface, (0..surface.tiling().len()).collect(), labels, regions, plane)
+    }
+
+    /// As the surfels of some `tiles` see it.
+    pub(crate) fn of_tiles(
+        surface: &Surface,
+        tiles: Vec<usize>,
+        labels: &LabelSlice,
+        regions: usize,
+        plane: impl Fn(RegionId) -> OrientedPlane + Sync,
+    ) -> Self {
         let of_tile = |tile| boundaries_in_tile(surface, labels, &plane, tile);
-        let mut boundaries = parallel::map(0..surface.tiling().len(), of_tile).concat();
+        let mut boundaries = parallel::map(tiles.into_iter(), of_tile).concat();
         boundaries.par_sort_unstable_by_key(|boundary| (boundary.from, boundary.to));
         boundaries.dedup_by(|later, kept| {
             let same = (later.from, later.to) == (kept.from, kept.to);

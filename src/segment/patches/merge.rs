@@ -9,6 +9,7 @@ use crate::parallel;
 use crate::segment::graph::{SharedBoundary, UnionFind};
 use crate::segment::region::{LabelSlice, relabel};
 use crate::segment::shape::Patch;
+use crate::segment::tolerance::Tolerance;
 use crate::segment::{OrientedPlane, RegionAdjacency, RegionId};
 use rayon::prelude::*;
 
@@ -36,31 +37,58 @@ impl PatchFinder<'_> {
         mut patches: Patches,
         adjacency: RegionAdjacency,
     ) -> Patches {
-        let limit = (SLACK_SHARE * self.tolerance.growing_slack()).powi(2) + LEAST_COST_LIMIT;
         let candidate = |&SharedBoundary { from, to, .. }: &SharedBoundary| {
-            let (_, cost) = joined(&patches[from], &patches[to])?;
-            // The bits of positive floats sort as the floats do.
-            (cost <= NEAR_MISS * limit).then_some(((cost + 1.0).max(0.0).to_bits(), from, to))
+            merge_candidate(&patches, from, to, self.tolerance)
         };
         let of_piece = |pairs| Vec::from_iter(Iterator::filter_map(pairs, candidate));
-        let mut candidates = parallel::map(adjacency.pairs(), of_piece).concat();
+        let candidates = parallel::map(adjacency.pairs(), of_piece).concat();
         drop(adjacency);
-        candidates.par_sort_unstable();
         let mut sets = UnionFind::singletons(patches.len());
-        for (_, a, b) in candidates {
-            let [a, b] = [a, b].map(|id| RegionId(sets.find(id.0)));
-            if a != b
-                && let Some((patch, cost)) = joined(&patches[a], &patches[b])
-                && cost <= limit
-            {
-                patches[RegionId(sets.union(a.0, b.0))] = patch;
-            }
-        }
+        agglomerate(candidates, &mut patches, &mut sets, self.tolerance);
         let mut ids = 0..;
         patches.retain(|_| ids.next().is_some_and(|id| sets.find(id) == id));
         let new_ids: TiVec<_, _> = sets.into_numbers().0.into_iter().map(RegionId).collect();
         relabel(&mut labels.raw, &new_ids);
         patches
+    }
+}
+
+/// Two patches that may join, after a number that sorts as their cost does.
+type MergeCandidate = (u64, RegionId, RegionId);
+
+fn cost_limit(tolerance: Tolerance) -> f64 {
+    (SLACK_SHARE * tolerance.growing_slack()).powi(2) + LEAST_COST_LIMIT
+}
+
+#[inline]
+pub(in crate::segment) fn merge_candidate(
+    patches: &Patches,
+    a: RegionId,
+    b: RegionId,
+    tolerance: Tolerance,
+) -> Option<MergeCandidate> {
+    let (_, cost) = joined(&patches[a], &patches[b])?;
+    // The bits of positive floats sort as the floats do.
+    (cost <= NEAR_MISS * cost_limit(tolerance)).then_some(((cost + 1.0).max(0.0).to_bits(), a, b))
+}
+
+/// Joins `sets`, the best matches first. Each set's patch stands under its name.
+pub(in crate::segment) fn agglomerate(
+    mut candidates: Vec<MergeCandidate>,
+    patches: &mut Patches,
+    sets: &mut UnionFind,
+    tolerance: Tolerance,
+) {
+    candidates.par_sort_unstable();
+    let limit = cost_limit(tolerance);
+    for (_, a, b) in candidates {
+        let [a, b] = [a, b].map(|id| RegionId(sets.find(id.0)));
+        if a != b
+            && let Some((patch, cost)) = joined(&patches[a], &patches[b])
+            && cost <= limit
+        {
+            patches[RegionId(sets.union(a.0, b.0))] = patch;
+        }
     }
 }
 

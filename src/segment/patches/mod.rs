@@ -17,6 +17,8 @@ mod merge;
 #[cfg(test)]
 mod tests;
 
+pub(super) use merge::{agglomerate, merge_candidate};
+
 use super::region::{LabelSlice, Labels};
 use super::shape::{Patch, refit_all};
 use super::tolerance::Tolerance;
