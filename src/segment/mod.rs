@@ -49,6 +49,9 @@ use tolerance::Tolerance;
 /// A surface cut into patches, after step 2.
 pub(crate) struct Patchwork<'a> {
     surface: &'a Surface,
+    /// A closed border's cut faces span the volume, and would take surfels from every wall that
+    /// grazes them. So the steps see the surface parted there.
+    parted: Option<Surface>,
     coarse: VectorField,
     tolerance: Tolerance,
     labels: Labels,
@@ -64,12 +67,14 @@ impl<'a> Patchwork<'a> {
         progress: &dyn Progress,
     ) -> Result<Self> {
         progress.start(Stage::Regions, PatchFinder::PASSES * surface.tiling().len() as u64);
+        let (whole, parted) = (surface, surface.parted_at_border());
+        let surface = parted.as_ref().unwrap_or(whole);
         let (coarse, tolerance) =
             (coarse::coarse_normals(surface, progress)?, Tolerance(tolerance));
         let (labels, patches) =
             PatchFinder { surface, coarse: &coarse, tolerance, progress }.find(probes)?;
         memory::release();
-        Ok(Self { surface, coarse, tolerance, labels, patches })
+        Ok(Self { surface: whole, parted, coarse, tolerance, labels, patches })
     }
 
     /// Step 3, with a consensus of this `width`.
@@ -78,8 +83,16 @@ impl<'a> Patchwork<'a> {
         width: Width,
         progress: &dyn Progress,
     ) -> Result<(Segmentation, Proofs, Membership)> {
-        let Self { surface, coarse, tolerance, labels, patches } = self;
+        let Self { surface: whole, parted, coarse, tolerance, labels, patches } = self;
+        let surface = parted.as_ref().unwrap_or(whole);
         let finder = PatchFinder { surface, coarse: &coarse, tolerance, progress };
-        faces::refine(&finder, labels, patches, width)
+        let (segmentation, proofs, mut membership) =
+            faces::refine(&finder, labels, patches, width)?;
+        if parted.is_some() {
+            let Segmentation { labels, regions } = &segmentation;
+            membership.adjacency =
+                RegionAdjacency::new(whole, labels, regions.len(), |id| regions[id].plane);
+        }
+        Ok((segmentation, proofs, membership))
     }
 }

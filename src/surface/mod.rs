@@ -4,6 +4,7 @@
 //! z, y and x of that voxel, then by direction.
 
 mod adjacency;
+mod border;
 mod crossings;
 mod extract;
 mod surfel;
@@ -16,6 +17,7 @@ pub(crate) use surfel::{Surfel, SurfelId};
 
 use crate::error::{Error, Result};
 use crate::index::{IdRange, TiSlice};
+use crate::lattice::Direction;
 use crate::lattice::vector::{add, scale};
 use crate::memory::zeroed;
 use crate::parallel;
@@ -33,6 +35,8 @@ pub(crate) struct Surface {
     neighbours: Vec<[u32; 4]>,
     /// How far out from each surfel's centre the grey values pass the threshold, if there are any.
     crossings: Option<Vec<i8>>,
+    /// The volume's shape, if one of its sides is a closed border.
+    closed_shape: Option<[usize; 3]>,
 }
 
 impl Surface {
@@ -72,7 +76,9 @@ impl Surface {
         parallel::for_each(tiles.zip(surfels).zip(caps), |((tile, surfels), caps)| {
             extract::fill_tile(domain, tile, surfels, caps);
         });
-        let mut surface = Self { tiling, starts, faces, neighbours: Vec::new(), crossings: None };
+        let is_closed = Direction::ALL.into_iter().any(|side| !domain.is_open(side));
+        let (neighbours, closed_shape) = (Vec::new(), is_closed.then(|| domain.shape()));
+        let mut surface = Self { tiling, starts, faces, neighbours, crossings: None, closed_shape };
         surface.neighbours = adjacency::link(domain, &surface)?;
         Ok(surface)
     }
