@@ -20,7 +20,7 @@ fn to_json(value: impl Serialize) -> Result<String> {
 type AlongAxes = [Vec<usize>; 3];
 
 /// A path, or a stand-in for an array with the sizes of its chunks.
-type Header<'py> = (VolumeArgument<'py>, Option<AlongAxes>);
+type VolumeHeader<'py> = (VolumeArgument<'py>, Option<AlongAxes>);
 
 fn open_mask<'a>(mask: Detached<'a>, whole: [usize; 3], read: &ReadOptions) -> Result<Input<'a>> {
     match mask {
@@ -38,8 +38,8 @@ fn names_a_file(mask: &str) -> bool {
 #[pyfunction]
 fn plan_intake(
     py: Python<'_>,
-    scan: Header,
-    mask: Option<Header>,
+    scan: VolumeHeader,
+    mask: Option<VolumeHeader>,
     settings: &str,
     request: &str,
     folder: PathBuf,

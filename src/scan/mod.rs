@@ -8,7 +8,7 @@
 
 mod array;
 mod binarise;
-mod envelope;
+pub(crate) mod envelope;
 mod filter;
 mod input;
 mod mask;

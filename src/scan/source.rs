@@ -32,6 +32,11 @@ pub(crate) trait Source: Send + Sync {
         Grain::SLICE
     }
 
+    /// Rows may be cut at the multiples of this without decoding anything twice.
+    fn chunk_width(&self) -> usize {
+        self.shape()[0]
+    }
+
     /// Fills `out`, which is aligned for the type, with the values of `region`:
     /// x fastest, in this machine's byte order.
     fn read(&self, region: &VoxelBox, out: &mut [u8]) -> Result<()>;

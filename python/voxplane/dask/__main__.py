@@ -30,7 +30,9 @@ def _ranges(text: str) -> list[tuple[int | None, ...]]:
 
 
 _TYPES: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("min_speck", "min_pore", "channel", "time", "level", "offset", "threads"), int),
+    **dict.fromkeys(
+        ("min_speck", "min_pore", "channel", "time", "level", "offset", "threads"), int
+    ),
     **dict.fromkeys(("smooth", "cell_merge"), float),
     "spacing": _numbers(float),
     "shape": _numbers(int),
@@ -88,7 +90,9 @@ def main() -> int:
     if not is_quiet:
         summary = result.summary
         for note in summary["notes"]:
-            print(f"{'warning' if note in summary['warnings'] else 'note'}: {note}", file=sys.stderr)
+            print(
+                f"{'warning' if note in summary['warnings'] else 'note'}: {note}", file=sys.stderr
+            )
         print(f"{summary['surfels']} surfels in {summary['regions']} regions: {result.folder}")
     return 0
 

@@ -82,6 +82,11 @@ pub(crate) struct BlockTask<'a> {
     pub progress: &'a dyn Progress,
 }
 
+/// Sixteen hexadecimal digits.
+pub(super) fn hash_name(identity: &Value) -> String {
+    format!("{:016x}", xxhash_rust::xxh3::xxh3_64(identity.to_string().as_bytes()))
+}
+
 impl Job {
     /// Once the `intake` is tallied. Fails if another run's results are in the way.
     pub(crate) fn plan(
@@ -108,7 +113,7 @@ impl Job {
         let (tally, hash) = intake.total()?;
         let volume = json!([shape, input.source.dtype(), frame, hash]);
         let identity = json!([build, options_json(read, options)?, outputs, request.block, volume]);
-        let key = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(identity.to_string().as_bytes()));
+        let key = hash_name(&identity);
         // The same run again replaces nothing but itself.
         let is_rerun = request.earlier_options()["key"] == key.as_str();
         request.force |= is_rerun;
@@ -130,7 +135,7 @@ impl Job {
         job.prepare_folder()?;
         job.is_finished = is_rerun && job.has_all_results();
         if !job.is_finished {
-            job.put(super::store::GREY_TALLY, 0, &tally)?;
+            job.put_grey_tally(&tally)?;
         }
         Ok(job)
     }

@@ -22,6 +22,8 @@ mod regions;
 mod staged;
 mod stages;
 mod store;
+#[cfg(test)]
+mod tests;
 mod voxels;
 mod window;
 

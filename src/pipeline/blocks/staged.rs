@@ -51,14 +51,16 @@ impl StagedVolume {
             // A stream can only be read from its start.
             None if grain.in_order => (Default::default(), usize::MAX),
             None => {
-                let even = BoxGrid::even(shape, [shape[0], grain.rows, grain.slices]);
+                let even = BoxGrid::even(shape, [source.chunk_width(), grain.rows, grain.slices]);
                 (even.0, PIECE_VOXELS.max(held.voxels() / MOST_FILE_PIECES))
             }
         };
         let mut cuts = [0, 1, 2].map(|k| joined(&ends[k], &held.0[k], 1));
         for axis in 0..3 {
             let later: usize = cuts[axis + 1..].iter().map(|cuts| longest(cuts)).product();
-            cuts[axis] = joined(&ends[axis], &held.0[axis], room / later);
+            // A task holds a whole row of its chunks at a time.
+            let most = if axis == 0 { room.min(PIECE_VOXELS) } else { room };
+            cuts[axis] = joined(&ends[axis], &held.0[axis], most / later);
             room /= longest(&cuts[axis]);
         }
         Self { folder, shape, dtype: source.dtype(), crop, pieces: BoxGrid(cuts) }

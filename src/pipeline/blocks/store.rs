@@ -64,6 +64,10 @@ impl Job {
         files::put(&self.path(shelf.0, number), value)
     }
 
+    pub(super) fn put_grey_tally(&self, tally: &GreyTally) -> Result<()> {
+        self.put(GREY_TALLY, 0, tally)
+    }
+
     pub(super) fn items<T>(&self, shelf: &Shelf<[T]>, number: usize) -> Result<Items> {
         Items::open(self.path(shelf.0, number))
     }

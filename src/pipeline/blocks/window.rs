@@ -5,8 +5,13 @@ use super::voxels::{BlockLayout, CORE, MASK};
 use crate::error::Result;
 use crate::lattice::Direction;
 use crate::scan::{Mask, VoxelBox};
-use crate::surface::Surfel;
+use crate::surface::{Surface, Surfel};
 use crate::volume::{BitVolume, Border, Domain, Frame, TILE};
+
+/// Where the surface is sparse, a margin may widen until the window has this many faces or voxels.
+/// More show larger faces and thicker walls whole, at up to a second a task for each million faces.
+const MOST_WIDE_FACES: u64 = 1 << 20;
+const MOST_WIDE_VOXELS: usize = 1 << 29;
 
 pub(super) struct VoxelWindow {
     pub block: usize,
@@ -56,6 +61,26 @@ impl BlockTask<'_> {
         let core = window.core.as_ref().filter(|_| window.measures_core);
         window.trimmed.as_ref().or(core).iter().for_each(|known| window.bits.intersect(known));
         Ok(window)
+    }
+
+    /// The widest margin, in whole tiles and at least one, that costs little.
+    pub(super) fn wide_margin(&self, layout: &BlockLayout, block: usize) -> Result<usize> {
+        let (job, bounds, mut margin) = (self.job, layout.blocks.bounds(block), TILE);
+        loop {
+            let [now, wider] =
+                [margin, 2 * margin].map(|margin| bounds.grown([margin; 3], job.shape));
+            // The bits, the mask, the core and what is left of those by the margin.
+            let (voxels, bit_bytes) = (wider.voxels(), wider.voxels() as u64 / 2);
+            if wider == now || voxels > MOST_WIDE_VOXELS || bit_bytes > layout.spare_memory {
+                return Ok(margin);
+            }
+            let faces = job.gather(&self.inside_shelf(&layout.recipe), &wider)?.count_faces();
+            let bytes = bit_bytes + Surface::analysis_bytes(faces, voxels as u64);
+            if faces > MOST_WIDE_FACES || bytes > layout.spare_memory {
+                return Ok(margin);
+            }
+            margin *= 2;
+        }
     }
 }
 

@@ -4,16 +4,24 @@ use super::nodes::NodeGrid;
 use crate::error::Result;
 use crate::lattice::parabolas::LowerEnvelope;
 use crate::parallel;
+use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, flip_run};
 
-/// `ball` gives the squared radius of the open ball at a node, if there is one.
+/// `ball` gives the squared radius of the open ball at a node, if there is one. The result is the
+/// box `seen` of the volume.
 pub(super) fn carve(
     grid: &NodeGrid,
     ball: impl Fn(usize) -> Option<i64> + Sync,
-    shape: [usize; 3],
+    seen: &VoxelBox,
 ) -> Result<BitVolume> {
     let ([xs, ys, zs], [across, down, _]) = (&grid.places, grid.counts());
-    let voxels = |axis: usize| grid.bounds[axis].clone().map(|index| index as i64);
+    let (held, mut bits) =
+        (seen.overlap(&VoxelBox(grid.bounds.clone())), BitVolume::new(seen.shape())?);
+    if held.voxels() == 0 {
+        return Ok(bits);
+    }
+    let (VoxelBox(bounds), left) = (held.relative_to(seen), seen.start()[0] as i64);
+    let voxels = |axis: usize| held.0[axis].clone().map(|index| index as i64);
     // A voxel is in a ball where the least of |voxel − node|² − radius² is negative.
     let columns = parallel::tabulate(across * down, |column| {
         let mut envelope = LowerEnvelope::new(1);
@@ -21,12 +29,11 @@ pub(super) fn carve(
         envelope.reset(nodes.filter_map(|(&z, node)| Some([z, -ball(node)?])));
         envelope.at(voxels(2)).collect::<Vec<_>>()
     });
-    let mut bits = BitVolume::new(shape)?;
     let row_words = bits.row_words();
-    let slices = bits.words_mut().chunks_mut(row_words * shape[1]).skip(grid.bounds[2].start);
-    parallel::for_each(slices.take(grid.bounds[2].len()).enumerate(), |(z, slice)| {
+    let slices = bits.words_mut().chunks_mut(row_words * seen.shape()[1]).skip(bounds[2].start);
+    parallel::for_each(slices.take(bounds[2].len()).enumerate(), |(z, slice)| {
         let mut envelope = LowerEnvelope::new(1);
-        let mut chords: Vec<Vec<[i64; 2]>> = vec![Vec::new(); grid.bounds[1].len()];
+        let mut chords: Vec<Vec<[i64; 2]>> = vec![Vec::new(); bounds[1].len()];
         for (column, &x) in xs.iter().enumerate() {
             let nodes = ys.iter().zip(columns[column..].iter().step_by(across));
             envelope.reset(
@@ -42,9 +49,9 @@ pub(super) fn carve(
                 add_chord(chords, [x - half, x + half + 1]);
             }
         }
-        let within = |x: i64| (x.max(0) as usize).clamp(grid.bounds[0].start, grid.bounds[0].end);
-        for (row, chords) in slice.chunks_mut(row_words).skip(grid.bounds[1].start).zip(chords) {
-            flip_run(row, grid.bounds[0].clone());
+        let within = |x: i64| ((x - left).max(0) as usize).clamp(bounds[0].start, bounds[0].end);
+        for (row, chords) in slice.chunks_mut(row_words).skip(bounds[1].start).zip(chords) {
+            flip_run(row, bounds[0].clone());
             let runs = chords.into_iter().map(|[start, end]| within(start)..within(end));
             runs.filter(|run| !run.is_empty()).for_each(|run| flip_run(row, run));
         }

@@ -1,7 +1,6 @@
 //! How large a ball can get to each node from outside, and how large the pores are.
 
 use super::nodes::NodeGrid;
-use crate::volume::BitVolume;
 
 /// A node is in a pore if its own ball is this many times wider, plus a voxel, than any that can get
 /// there. Lower, the grid's coarseness makes pores of hollows; higher, open cells do not count.
@@ -70,8 +69,8 @@ impl<'a> Flood<'a> {
         })
     }
 
-    /// The radius of the large pores, or 0 for a dense part.
-    pub(super) fn pore_radius(&self, material: &BitVolume) -> f32 {
+    /// The radius of the large pores, or 0 for a dense part. `walls` are those of the nodes' survey.
+    pub(super) fn pore_radius(&self, walls: Vec<[u32; 3]>) -> f32 {
         let is_trapped = |(radius, reach): (&f32, &f32)| *radius > TRAPPED * reach + 1.0;
         let mut unseen: Vec<bool> = self.radii.iter().zip(&self.reach).map(is_trapped).collect();
         let mut pores = Vec::new();
@@ -87,35 +86,23 @@ impl<'a> Flood<'a> {
             pores.extend((widest > 0.0).then_some(widest));
         }
         pores.sort_by(|a, b| b.total_cmp(a));
-        pores.get(CAVITIES).copied().unwrap_or_else(|| self.channel_radius(material))
+        pores.get(CAVITIES).copied().unwrap_or_else(|| self.channel_radius(walls))
     }
 
     /// Channels of even width, as in a gyroid or a honeycomb, trap no ball. Their nodes are known by
     /// having two walls on each side along some axis, which the hollows of a dense part have not.
-    fn channel_radius(&self, material: &BitVolume) -> f32 {
-        let (places, bounds) = (&self.grid.places, &self.grid.bounds);
-        let [across, down, _] = self.grid.counts();
-        let mut radii = Vec::new();
-        for axis in 0..3 {
-            let starts = (0..self.radii.len()).filter(|&node| self.cell(node)[axis] == 0);
-            for (first, cell) in starts.map(|node| (node, self.cell(node))) {
-                let mut voxel = std::array::from_fn(|k| places[k][cell[k]] as i32);
-                let mut was_inside = false;
-                let enters = |&along: &usize| {
-                    voxel[axis] = along as i32;
-                    !std::mem::replace(&mut was_inside, material.get(voxel)) && was_inside
-                };
-                let walls: Vec<usize> = bounds[axis].clone().filter(enters).collect();
-                if let [_, second, .., last_but_one, _] = walls[..] {
-                    let nodes = places[axis]
-                        .iter()
-                        .zip((first..).step_by([1, across, across * down][axis]));
-                    let between = nodes
-                        .filter(|(place, _)| (second as i64..last_but_one as i64).contains(place));
-                    radii.extend(
-                        between.map(|(_, node)| self.radii[node]).filter(|&radius| radius > 0.0),
-                    );
-                }
+    fn channel_radius(&self, mut walls: Vec<[u32; 3]>) -> f32 {
+        let ([across, down, _], mut radii) = (self.grid.counts(), Vec::new());
+        walls.sort_unstable();
+        for line in walls.chunk_by(|a, b| a[..2] == b[..2]) {
+            if let [[axis, first, _], [.., second], .., [.., last_but_one], _] = *line {
+                let numbers = (first as usize..).step_by([1, across, across * down][axis as usize]);
+                let nodes = self.grid.places[axis as usize].iter().zip(numbers);
+                let between = nodes
+                    .filter(|(place, _)| (second.into()..last_but_one.into()).contains(*place));
+                radii.extend(
+                    between.map(|(_, node)| self.radii[node]).filter(|&radius| radius > 0.0),
+                );
             }
         }
         radii.sort_by(f32::total_cmp);

@@ -23,7 +23,7 @@ fn distances_and_carving_equal_a_search_of_all_voxels() {
     {
         let chosen: Vec<[i32; 3]> = voxels(shape).filter(|_| random.u8(..30) == 0).collect();
         let bits = volume(shape, |at| chosen.contains(&at.map(|c| c as i32)));
-        let grid = NodeGrid::round(&bits, in_air).unwrap();
+        let grid = NodeGrid::round(VoxelBox(bits.bounds().unwrap()), shape, in_air);
         let [xs, ys, zs] = &grid.places;
         let nodes: Vec<[i64; 3]> = zs
             .iter()
@@ -34,11 +34,11 @@ fn distances_and_carving_equal_a_search_of_all_voxels() {
         };
         let nearest =
             |&node: &[i64; 3]| chosen.iter().map(|&voxel| square(node, voxel)).min().unwrap();
-        let distances = grid.squared_distances(&bits);
+        let distances = grid.squared_distances(&bits, &VoxelBox::whole(shape));
         assert_eq!(distances, Vec::from_iter(nodes.iter().map(nearest)));
 
         let ball = |node: usize| node.is_multiple_of(23).then_some(distances[node]);
-        let carved = carve::carve(&grid, ball, shape).unwrap();
+        let carved = carve::carve(&grid, ball, &VoxelBox::whole(shape)).unwrap();
         for voxel in voxels(shape) {
             let is_in_box = (0..3).all(|k| grid.bounds[k].contains(&(voxel[k] as usize)));
             let is_touched = (0..nodes.len())

@@ -75,7 +75,7 @@ impl BlockTask<'_> {
         job.close(&names, &result).map(|()| result)
     }
 
-    fn add_up(&self, BlockLayout { blocks, .. }: &BlockLayout) -> Result<Totals> {
+    fn add_up(&self, layout @ BlockLayout { blocks, .. }: &BlockLayout) -> Result<Totals> {
         let (job, mut edges) = (self.job, BTreeMap::<[u32; 2], u64>::new());
         let (regions, contacts, area, sample, topology, mesh, files) = Default::default();
         let (probes, slices) = (vec![0; Status::ALL.len()], SliceCensus::empty(job.shape));
@@ -110,7 +110,7 @@ impl BlockTask<'_> {
             ];
             for (files, (set, has_any)) in all.files.iter_mut().zip(pieces) {
                 let is_written = has_any && job.wants(set.output);
-                files.extend(is_written.then(|| job.piece_file(set, &blocks.bounds(block))));
+                files.extend(is_written.then(|| set.file(layout, block)));
             }
             self.progress.step(0)?;
         }

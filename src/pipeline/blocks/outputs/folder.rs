@@ -4,10 +4,10 @@ use crate::error::Result;
 use crate::measure::RegionRow;
 use crate::named::Named;
 use crate::pipeline::blocks::files::WORK_FOLDER;
+use crate::pipeline::blocks::voxels::BlockLayout;
 use crate::pipeline::blocks::{Job, files};
 use crate::pipeline::destination::INDEX_FILES;
 use crate::pipeline::{Destination, Output};
-use crate::scan::VoxelBox;
 use crate::write::PendingFolder;
 use std::fs::File;
 use std::io;
@@ -29,26 +29,26 @@ impl PieceSet {
     pub(super) const MESH: Self =
         Self { output: Output::Mesh, folder: "mesh", index: INDEX_FILES[2] };
     const ALL: [Self; 3] = [Self::SURFELS, Self::POLYGONS, Self::MESH];
+
+    /// That of a block, from the run's folder.
+    pub(super) fn file(self, layout: &BlockLayout, block: usize) -> String {
+        let [x, y, z] = layout.blocks.bounds(block).start();
+        format!("{}/{}-x{x}-y{y}-z{z}.vtp", self.folder, layout.stem)
+    }
 }
 
 /// The text of the summary, and the regions.
 pub(crate) type JobResult = (String, Vec<RegionRow>);
 
 impl Job {
-    /// The file of a block's piece, from the run's folder.
-    pub(super) fn piece_file(&self, set: PieceSet, block: &VoxelBox) -> String {
-        let [x, y, z] = block.start();
-        format!("{}/{}-x{x}-y{y}-z{z}.vtp", set.folder, self.key)
-    }
-
-    /// Writes that file, unless an earlier run has.
+    /// Writes a block's piece, unless an earlier run has.
     pub(super) fn write_piece(
         &self,
         set: PieceSet,
-        block: &VoxelBox,
+        (layout, block): (&BlockLayout, usize),
         content: impl FnOnce(&File) -> io::Result<()>,
     ) -> Result<()> {
-        let path = self.request.folder.join(self.piece_file(set, block));
+        let path = self.request.folder.join(set.file(layout, block));
         if path.is_file() {
             return Ok(());
         }

@@ -18,7 +18,7 @@ use crate::pores::Topology;
 use crate::probe::Status;
 use crate::report::{CurvatureSample, PixelMarks};
 use crate::scan::Section;
-use crate::volume::{IndexToWorld, TILE};
+use crate::volume::IndexToWorld;
 use crate::write::{NormalsFormat, RecordLayout, write_normals};
 use serde::{Deserialize, Serialize};
 
@@ -27,8 +27,9 @@ pub(super) const MESH: Shelf<MeshPiece> = Shelf::new("mesh");
 /// Where the block has put the vertices of its seams.
 pub(super) const MESH_SEAM: Shelf<Vec<(SeamName, [f32; 3])>> = Shelf::new("mesh_seam");
 /// Its sample of curvatures, and its pixels of each section by their numbers.
-pub(super) const PICTURES: Shelf<(CurvatureSample, [Vec<(usize, PixelMarks)>; 3])> =
-    Shelf::new("pictures");
+pub(super) const PICTURES: Shelf<(CurvatureSample, [SectionMarks; 3])> = Shelf::new("pictures");
+
+type SectionMarks = Vec<(usize, PixelMarks)>;
 
 /// What a block adds to the tables.
 #[derive(Serialize, Deserialize)]
@@ -53,7 +54,9 @@ impl BlockTask<'_> {
 
     pub(in crate::pipeline::blocks) fn measure_block(&self, block: usize) -> Result<()> {
         let (job, layout) = (self.job, self.layout()?);
-        let loaded = self.scene_window(&layout, self.voxel_window(&layout, block, TILE)?)?;
+        // A wall is measured only as far as the window reaches.
+        let margin = self.wide_margin(&layout, block)?;
+        let loaded = self.scene_window(&layout, self.voxel_window(&layout, block, margin)?)?;
         let (scene, voxels, runs) =
             (loaded.scene(), &loaded.window.voxels, loaded.window.own_runs());
         let cells = self.options.cells.then(|| self.numbered_cells(block)).transpose()?;
@@ -64,7 +67,7 @@ impl BlockTask<'_> {
             let (is_whole, progress) = (!fields.is_empty(), self.progress);
             let surfels =
                 BlockSurfels { loaded: &loaded, runs: &runs, cells, to_world, is_whole, progress };
-            job.write_piece(PieceSet::SURFELS, &layout.blocks.bounds(block), |file| {
+            job.write_piece(PieceSet::SURFELS, (&layout, block), |file| {
                 write_normals(
                     file,
                     NormalsFormat::Vtp,

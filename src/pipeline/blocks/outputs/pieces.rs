@@ -3,13 +3,13 @@
 use super::folder::PieceSet;
 use super::measures::{MESH, MESH_SEAM};
 use crate::error::Result;
-use crate::mesh::{FaceList, MeshPiece};
+use crate::mesh::{FaceList, MeshPiece, SeamName};
 use crate::pipeline::Output;
 use crate::pipeline::blocks::BlockTask;
 use crate::pipeline::blocks::files::damaged;
-use crate::pipeline::blocks::grid::BoxGrid;
 use crate::pipeline::blocks::regions::{POLYGONS, STRAY_POLYGONS};
 use crate::pipeline::blocks::store::Shelf;
+use crate::pipeline::blocks::voxels::BlockLayout;
 use crate::probe::Polygon;
 use crate::volume::TILE;
 use crate::write::{MeshFaces, block_pieces};
@@ -27,22 +27,22 @@ fn buffered(file: &File, content: impl FnOnce(&mut dyn Write) -> io::Result<()>)
 
 impl BlockTask<'_> {
     pub(in crate::pipeline::blocks) fn write_pieces(&self, block: usize) -> Result<()> {
-        let blocks = self.layout()?.blocks;
+        let layout = self.layout()?;
         if self.job.wants(Output::Mesh) {
-            self.write_mesh(&blocks, block)?;
+            self.write_mesh(&layout, block)?;
         }
         if self.job.wants(Output::Polygons) {
-            self.write_polygons(&blocks, block)?;
+            self.write_polygons(&layout, block)?;
         }
         Ok(())
     }
 
-    fn write_mesh(&self, blocks: &BoxGrid, block: usize) -> Result<()> {
+    fn write_mesh(&self, layout: &BlockLayout, block: usize) -> Result<()> {
         let (job, mut piece) = (self.job, self.job.get(MESH, block)?);
         if piece.counts.triangles == 0 {
             return Ok(());
         }
-        let owner = |name: &crate::mesh::SeamName| blocks.holding(name.face().voxel());
+        let owner = |name: &SeamName| layout.blocks.holding(name.face().voxel());
         let mut places = FxHashMap::default();
         for other in FxHashSet::from_iter(piece.seam.iter().map(|(name, _)| owner(name))) {
             places.extend(
@@ -58,16 +58,16 @@ impl BlockTask<'_> {
             MeshFaces::Triangles => FaceList::triangles(&mesh),
             MeshFaces::Polygons => FaceList::polygons(&mesh, usize::MAX),
         };
-        job.write_piece(PieceSet::MESH, &blocks.bounds(block), |file| {
+        job.write_piece(PieceSet::MESH, (layout, block), |file| {
             buffered(file, |out| block_pieces::write_mesh(&list, out))
         })
     }
 
     /// Each polygon goes to the block of its least corner, whichever blocks' probes found it.
-    fn write_polygons(&self, blocks: &BoxGrid, block: usize) -> Result<()> {
-        let (job, bounds) = (self.job, blocks.bounds(block));
+    fn write_polygons(&self, layout: &BlockLayout, block: usize) -> Result<()> {
+        let (job, blocks) = (self.job, &layout.blocks);
         let mut strays = FxHashMap::default();
-        for other in blocks.meeting(&bounds.grown([TILE; 3], job.shape)) {
+        for other in blocks.meeting(&blocks.bounds(block).grown([TILE; 3], job.shape)) {
             let theirs = job.items(&STRAY_POLYGONS, other)?.read_all::<Polygon>()?.into_iter();
             let here = theirs.filter(|polygon| blocks.holding(polygon.anchor()) == block);
             strays.extend(here.map(|polygon| (polygon.key(), polygon)));
@@ -78,7 +78,7 @@ impl BlockTask<'_> {
         polygons.extend(strays.into_values());
         polygons[own..].sort_unstable_by_key(Polygon::key);
         if !polygons.is_empty() {
-            job.write_piece(PieceSet::POLYGONS, &bounds, |file| {
+            job.write_piece(PieceSet::POLYGONS, (layout, block), |file| {
                 buffered(file, |out| block_pieces::write_polygons(&polygons, &job.frame, out))
             })?;
         }

@@ -64,7 +64,8 @@ impl BlockTask<'_> {
                 .map(|(opposite, thickness)| (loaded.id_of(RegionId(opposite)).0, thickness))
                 .unzip();
             row.cell = cells.and_then(|cells| {
-                cell_in_view(seen.map(placed), members.size(label), |voxel| cells.at(voxel))
+                let mapped = seen.map(placed).filter(|surfel| cells.seen.holds(surfel.voxel()));
+                cell_in_view(mapped.clone(), mapped.count(), |voxel| cells.at(voxel))
             });
             rows.push(row);
             self.progress.step(0)?;

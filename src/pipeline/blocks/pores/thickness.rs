@@ -9,6 +9,7 @@ use crate::pipeline::blocks::outputs::ZarrVolume;
 use crate::pipeline::blocks::store::Shelf;
 use crate::pipeline::blocks::window::VoxelWindow;
 use crate::pores::ThicknessMap;
+use crate::volume::Border;
 
 /// The diameters that occur in the solid and in the pores, each with its count of voxels.
 const DIAMETERS: Shelf<[Vec<(f64, u64)>; 2]> = Shelf::new("diameters");
@@ -20,6 +21,7 @@ impl BlockTask<'_> {
     pub(in crate::pipeline::blocks) fn measure_thickness(&self, block: usize) -> Result<()> {
         let (job, layout) = (self.job, self.layout()?);
         let voxel = job.frame.spacing.into_iter().fold(f64::INFINITY, f64::min);
+        let has_surface = layout.surfels > 0 || self.options.border == Border::Closed;
         let attempt = |window: VoxelWindow, margin| {
             let loaded = self.scene_window(&layout, window)?;
             let (window, scene) = (&loaded.window.voxels, loaded.scene());
@@ -37,7 +39,7 @@ impl BlockTask<'_> {
                     window.own.count(within) + window.own.count(&window.bits) > 0
                 })
             };
-            let is_unbounded = scene.surface.len() == 0 && layout.surfels > 0 && has_phase();
+            let is_unbounded = scene.surface.len() == 0 && has_surface && has_phase();
             let needed = if is_unbounded { 2 * margin } else { (largest / voxel).ceil() as usize };
             if needed > margin && !window.is_whole_volume() {
                 return Ok(Attempt::Outgrown(needed.min(2 * margin)));

@@ -2,6 +2,7 @@
 
 use super::seams::{MEETINGS, PartName};
 use super::segment::{PARTS, RegionPart};
+use super::view::may_be_one;
 use crate::error::Result;
 use crate::pipeline::blocks::BlockTask;
 use crate::pipeline::blocks::store::Shelf;
@@ -37,12 +38,17 @@ impl BlockTask<'_> {
         for block in blocks.clone() {
             for meeting in job.get(MEETINGS, block)? {
                 let pair = meeting.parts.map(|(block, part)| firsts[block] as u32 + part);
-                // A block that sees only a stretch of a long region cannot tell where that should end.
-                let whole =
-                    pair.into_iter().filter_map(seam).filter(|part| part.is_seen_whole).count();
-                if meeting.is_agreed && whole > 0 {
+                let ends = pair.map(|number| {
+                    let part = &parts[number as usize].1;
+                    (
+                        part.seam.as_ref().is_none_or(|seam| seam.is_seen_whole),
+                        part.seen.region.flat,
+                    )
+                });
+                // Each view of a long bend can be flat, though the whole is not.
+                if meeting.is_agreed && ends.iter().any(|&(is_whole, _)| is_whole) {
                     sure.push(pair);
-                } else if meeting.is_proposed || whole < 2 {
+                } else if meeting.is_proposed || may_be_one(ends) {
                     likely.push(pair);
                 }
             }

@@ -1,27 +1,23 @@
-//! Segments one block with its margin, and stores what lies in the block itself.
+//! Stores a block's share of the regions that it sees.
 
 use super::surface::SurfaceWindow;
+use super::view::{RegionView, may_be_one};
 use crate::error::Result;
 use crate::fit::RegionPlane;
 use crate::index::TiVec;
 use crate::lattice::vector::{add, dot, scale, sub};
 use crate::pipeline::blocks::BlockTask;
 use crate::pipeline::blocks::store::Shelf;
-use crate::segment::{COARSE_REACH, PartShape, Patchwork, ProvedRegion, Region, RegionId};
+use crate::segment::{PartShape, ProvedRegion, Region, RegionId};
 use crate::segment::{RegionSurfel, rim_depths};
 use crate::surface::{Surfel, SurfelId};
-use crate::volume::TILE;
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
-/// In voxels. Patches grow tile by tile, and the least change in a tile can move all its patches. So
-/// the next tile is seen with all that its coarse normals look at.
-const MARGIN: usize = TILE + COARSE_REACH + 1;
-
 /// The number of each surfel's part, or `NONE`.
 pub(super) const PART_OF: Shelf<[RegionId]> = Shelf::new("part_of");
-/// With the pairs that touch, if either reaches past the margin.
+/// With the pairs that touch and [`may_be_one`].
 pub(super) const PARTS: Shelf<(Vec<RegionPart>, Vec<[u32; 2]>)> = Shelf::new("parts");
 /// The surfels of the parts that may join others.
 pub(super) const MEMBERS: Shelf<[StoredMember]> = Shelf::new("members");
@@ -80,6 +76,12 @@ pub(super) struct SeamLink {
     pub is_one_region: u32,
 }
 
+/// Mixes the bits of a key, so that different sets of keys have different sums.
+fn scrambled(key: u64) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    (0..3).fold(key, |key, _| (key ^ key >> 32).wrapping_mul(ODD))
+}
+
 /// The same region after every voxel has moved by `offset`.
 pub(super) fn moved(
     region: &Region,
@@ -93,13 +95,9 @@ pub(super) fn moved(
 
 impl BlockTask<'_> {
     pub(in crate::pipeline::blocks) fn segment_block(&self, block: usize) -> Result<()> {
-        let (job, layout) = (self.job, self.layout()?);
-        let window = self.surface_window(&layout, self.voxel_window(&layout, block, MARGIN)?)?;
-        let SurfaceWindow { voxels, surface, probes, .. } = &window;
-        let tolerance = self.options.checked_tolerance()?;
-        let (segmentation, proofs, membership) =
-            Patchwork::find(surface, probes, tolerance, self.progress)?
-                .into_regions(self.options.width, self.progress)?;
+        let (job, view) = (self.job, self.view_regions(block)?);
+        let RegionView { window, segmentation, proofs, membership, is_whole } = &view;
+        let SurfaceWindow { voxels, surface, .. } = window;
         let (labels, runs) = (&segmentation.labels, window.own_runs());
         let own =
             || runs.iter().flat_map(|ids| ids.iter()).filter(|&id| labels[id] != RegionId::NONE);
@@ -130,20 +128,16 @@ impl BlockTask<'_> {
         }
         seam.sort_unstable();
 
-        let sure = voxels.own.grown([TILE; 3], voxels.seen.shape());
-        let is_whole =
-            |label| membership.members.of(label).all(|id| sure.holds(surface.faces()[id].voxel()));
-        let is_whole: TiVec<RegionId, bool> = part_of.keys().map(is_whole).collect();
+        let end = |label: RegionId| (is_whole[label], segmentation.regions[label].flat);
         let pairs = membership.adjacency.pairs().flatten();
-        let touches: Vec<[u32; 2]> = (pairs
-            .filter(|pair| !(is_whole[pair.from] && is_whole[pair.to])))
-        .filter_map(|pair| Some([part_of[pair.from].get()?.0, part_of[pair.to].get()?.0]))
-        .collect();
+        let open = pairs.map(|pair| [pair.from, pair.to]).filter(|pair| may_be_one(pair.map(end)));
+        let touches: Vec<[u32; 2]> =
+            open.filter_map(|[a, b]| Some([part_of[a].get()?.0, part_of[b].get()?.0])).collect();
         let mut may_join = vec![false; parts.len()];
         let linked = seam.iter().map(|link| &link.part);
         linked.chain(touches.as_flattened()).for_each(|&part| may_join[part as usize] = true);
-        let depths = rim_depths(surface, &segmentation, &membership)?;
-        let hash = |id| xxhash_rust::xxh3::xxh3_64(&placed(id).key().to_le_bytes());
+        let depths = rim_depths(surface, segmentation, membership)?;
+        let hash = |id| scrambled(placed(id).key());
         let mut members = Vec::new();
         for (label, number) in part_of.iter_enumerated() {
             if may_join.get(number.index()) != Some(&true) {

@@ -96,6 +96,10 @@ impl Source for ZarrSource {
         Grain { rows: self.chunk[1], slices: self.chunk[2], in_order: false }
     }
 
+    fn chunk_width(&self) -> usize {
+        self.chunk[0]
+    }
+
     fn read(&self, region @ VoxelBox([xs, ys, zs]): &VoxelBox, out: &mut [u8]) -> Result<()> {
         let size = self.dtype.size();
         let together = (REQUEST_BYTES / (region.voxels() / xs.len() * self.chunk[0] * size)).max(1);
