@@ -31,6 +31,7 @@ mod memory;
 mod named;
 mod parallel;
 mod progress;
+mod simd;
 
 mod lattice;
 

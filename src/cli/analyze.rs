@@ -67,6 +67,9 @@ pub(super) struct AnalyzeArguments {
     /// Which of summary,regions,neighbours,orientations,profiles,normals,polygons,mesh,labels,report,cells,cell_contacts,cell_labels,thickness_maps to write [default: all but labels and thickness_maps]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     outputs: Vec<Output>,
+    /// Write only the tables, the mesh and the report, and skip the work for the other files
+    #[arg(long, conflicts_with_all = ["outputs", "fields"])]
+    brief: bool,
     /// The formats of the mesh
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = by_name::<MeshFormat>())]
     mesh_format: Vec<MeshFormat>,
@@ -83,8 +86,8 @@ pub(super) struct AnalyzeArguments {
 }
 
 pub(super) fn analyze(arguments: AnalyzeArguments, console: &Console) -> Result<()> {
-    let mut destination =
-        Destination { replace: console.force, ..Destination::new(&arguments.output) };
+    let files = if arguments.brief { Destination::brief } else { Destination::new };
+    let mut destination = Destination { replace: console.force, ..files(&arguments.output) };
     if !arguments.outputs.is_empty() {
         destination.outputs = arguments.outputs;
     }

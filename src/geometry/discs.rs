@@ -1,105 +1,142 @@
-//! Covers part of a sheet with overlapping discs of one radius.
+//! Covers some of the nodes with overlapping discs of one radius.
 
-use super::sheet::{SheetPoint, SurfaceSheet, Vector};
-use crate::lattice::vector::{dot, sub};
-use std::ops::Range;
+use super::sheet::Vector;
+use crate::lattice::vector::{add, dot, scale, sub};
+use crate::simd::*;
+use fearless_simd::u32x8;
 
-/// No point is further from a centre than this share of the radius. Time grows with its inverse
-/// square; with more, the seams between the quadrics show in the normals.
-const SPACING: f32 = 0.5;
-
-/// A point of a disc.
-#[derive(Clone, Copy)]
-pub(super) struct DiscMember {
-    pub point: u32,
-    /// `1 − (distance / radius)²`.
-    pub closeness: f32,
+/// The part of a ball that can be reached from its centre along the surface.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Disc {
+    /// Where its members start, with its centre, and how many they are.
+    pub start: u32,
+    pub len: u32,
+    /// The weighted sum of their guides.
+    pub normal: Vector,
 }
 
-/// What the search reads of a point, kept together.
 #[derive(Clone, Copy)]
-pub(super) struct DiscNode {
-    pub position: Vector,
-    /// The number of the last disc that reached it.
-    visit: u32,
-    pub guide: Vector,
-    /// Its greatest closeness so far. It starts at 1 for a point that needs no disc.
-    cover: f32,
-    links: [u32; 4],
+pub(super) struct DiscShape {
+    pub radius: f32,
+    /// No node that needs a disc is further from a centre than this share of the radius.
+    pub spacing: f32,
+    /// A disc stops at nodes whose guide has a smaller cosine with its centre's.
+    pub least_cosine: f32,
 }
 
-/// The discs of one radius. Each is the part of a ball that can be reached from its centre along
-/// the surface.
 #[derive(Default)]
 pub(super) struct Discs {
-    pub nodes: Vec<DiscNode>,
-    /// The members of one disc after another, each starting with its centre.
-    members: Vec<DiscMember>,
-    ranges: Vec<Range<usize>>,
-    queue: Vec<u32>,
+    pub all: Vec<Disc>,
+    /// The nodes of one disc after another, and then any others.
+    pub members: Vec<u32>,
+    /// For each member, `1 − (distance / radius)²`.
+    closeness: Vec<f32>,
+    /// For each node, the number of the last disc that reached it.
+    visits: Vec<u32>,
+    /// Its greatest closeness so far. It starts at 1 for a node that needs no disc.
+    covers: Vec<f32>,
+    front: Vec<u32>,
 }
 
 impl Discs {
-    /// Covers the points for which `needs` holds. A disc stops at points whose `guide` has a cosine
-    /// under `least_cosine` with its centre's.
-    pub(super) fn cover(
+    /// Covers the nodes for which `needs` holds. `sites` has each one's position and guide.
+    pub(super) fn cover<const N: usize>(
         &mut self,
-        sheet: &SurfaceSheet,
-        needs: &[bool],
-        radius: f32,
-        guide: impl Fn(&SheetPoint) -> Vector,
-        least_cosine: f32,
+        sites: &[[Quad; 2]],
+        links: &[[u32; N]],
+        needs: impl Fn(usize) -> bool,
+        shape: DiscShape,
     ) {
-        self.nodes.clear();
-        self.nodes.extend(sheet.points.iter().zip(&sheet.links).zip(needs).map(
-            |((point, &links), &needs)| DiscNode {
-                position: point.position(),
-                visit: 0,
-                guide: guide(point),
-                cover: f32::from(!needs),
-                links,
-            },
-        ));
-        self.members.clear();
-        self.ranges.clear();
-        // The search writes one entry ahead, whether or not it keeps it.
-        self.queue.resize(self.nodes.len() + 1, 0);
-        for centre in 0..self.nodes.len() {
-            if self.nodes[centre].cover < 1.0 - SPACING * SPACING {
-                self.grow(centre, radius, least_cosine);
+        self.covers.clear();
+        self.covers.extend((0..sites.len()).map(|node| f32::from(!needs(node))));
+        // Whole vectors are read from the front, so all of it must be nodes.
+        for list in [&mut self.visits, &mut self.front] {
+            list.clear();
+            list.resize(sites.len() + LANES, 0);
+        }
+        self.all.clear();
+        vectorised!(simd => self.grow_all(simd, sites, links, shape));
+    }
+
+    #[inline(always)]
+    fn grow_all<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        sites: &[[Quad; 2]],
+        links: &[[u32; N]],
+        shape: DiscShape,
+    ) {
+        let mut start = 0;
+        for centre in 0..sites.len() {
+            if self.covers[centre] < 1.0 - shape.spacing * shape.spacing {
+                let room = start + sites.len() + LANES;
+                if self.members.len() < room {
+                    self.members.resize(room + room / 4, 0);
+                    self.closeness.resize(room + room / 4, 0.0);
+                }
+                let disc = self.grow(simd, sites, links, shape, centre, start);
+                self.all.push(disc);
+                start += disc.len as usize;
             }
         }
     }
 
-    /// A breadth-first search.
-    fn grow(&mut self, centre: usize, radius: f32, least_cosine: f32) {
-        let (nodes, queue) = (&mut self.nodes[..], &mut self.queue[..]);
-        let (visit, per_area) = (self.ranges.len() as u32 + 1, 1.0 / (radius * radius));
-        let DiscNode { position: middle, guide, .. } = nodes[centre];
-        (nodes[centre].visit, queue[0]) = (visit, centre as u32);
-        let (start, mut head, mut tail) = (self.members.len(), 0, 1);
-        while head < tail {
-            let point = queue[head];
-            head += 1;
-            let node = &mut nodes[point as usize];
-            let way = sub(node.position, middle);
-            let closeness = 1.0 - dot(way, way) * per_area;
-            if (closeness <= 0.0 || dot(node.guide, guide) < least_cosine) && head > 1 {
-                continue;
+    /// A breadth-first search, ring by ring and with no branch on a node.
+    #[inline(always)]
+    fn grow<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        sites: &[[Quad; 2]],
+        links: &[[u32; N]],
+        shape: DiscShape,
+        centre: usize,
+        start: usize,
+    ) -> Disc {
+        let (members, closenesses) = (&mut self.members[start..], &mut self.closeness[start..]);
+        let (visits, covers) = (&mut self.visits[..], &mut self.covers[..]);
+        let (front, visit) = (&mut self.front[..], self.all.len() as u32 + 1);
+        let [[x, y, z, _], [a, b, c, _]] = sites[centre];
+        let (middle, guide) = (splat3(simd, [x, y, z]), splat3(simd, [a, b, c]));
+        let (per_area, zero) = (1.0 / (shape.radius * shape.radius), splat(simd, 0.0));
+        (members[0], closenesses[0], visits[centre]) = (centre as u32, 1.0, visit);
+        let (mut done, mut len, mut sum) = (0, 1, [zero; 3]);
+        while done < len {
+            let mut reached = 0;
+            for (&node, &closeness) in members[done..len].iter().zip(&closenesses[done..len]) {
+                let cover = &mut covers[node as usize];
+                *cover = if closeness > *cover { closeness } else { *cover };
+                for next in links[node as usize] {
+                    front[reached] = next;
+                    reached +=
+                        usize::from(std::mem::replace(&mut visits[next as usize], visit) != visit);
+                }
             }
-            node.cover = if closeness > node.cover { closeness } else { node.cover };
-            self.members.push(DiscMember { point, closeness });
-            for next in node.links {
-                // Written first and counted after, because a branch here cannot be predicted.
-                queue[tail] = next;
-                let seen = std::mem::replace(&mut nodes[next as usize].visit, visit);
-                tail += usize::from(seen != visit);
+            done = len;
+            let mut first = 0;
+            while first < reached {
+                let nodes = u32x8::from_slice(simd, &front[first..first + LANES]);
+                let [[x, y, z, _], [a, b, c, _]] = gather(simd, sites, &nodes);
+                let way = sub([x, y, z], middle);
+                let closeness = -(dot(way, way) * per_area) + 1.0;
+                let is_in = first_lanes(simd, reached - first)
+                    & closeness.simd_gt(zero)
+                    & dot([a, b, c], guide).simd_ge(shape.least_cosine);
+                nodes.compress(is_in).store_slice(&mut members[len..len + LANES]);
+                closeness.compress(is_in).store_slice(&mut closenesses[len..len + LANES]);
+                sum = add(sum, scale([a, b, c], is_in.select(closeness, zero)));
+                len += count(is_in) as usize;
+                first += LANES;
             }
         }
-        self.ranges.push(start..self.members.len());
+        let normal =
+            add([a, b, c], [sum[0].reduce_sum(), sum[1].reduce_sum(), sum[2].reduce_sum()]);
+        Disc { start: start as u32, len: len as u32, normal }
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[DiscMember]> {
-        self.ranges.iter().map(|range| &self.members[range.clone()])
+    /// Each node of `disc` with its closeness.
+    #[inline(always)]
+    pub(super) fn members_of(&self, disc: &Disc) -> impl Iterator<Item = (&u32, &f32)> + Clone {
+        let range = disc.start as usize..(disc.start + disc.len) as usize;
+        self.members[range.clone()].iter().zip(&self.closeness[range])
     }
 }

@@ -4,22 +4,23 @@ use super::creases::choose_sides;
 use super::curvature::Differentiator;
 use super::gather::{Evidence, Gatherer, SheetSpace};
 use super::scales::ScaleSelector;
-use super::sheet::{SheetPoint, SurfaceSheet, Vector};
+use super::sheet::{SurfaceSheet, Vector};
 use crate::error::Result;
 use crate::index::{TiSlice, TiVec};
 use crate::lattice::vector::{dot, sub, unit};
 use crate::memory::zeroed;
-use crate::parallel::for_each_in_turn;
+use crate::parallel::{self, for_each_in_turn};
 use crate::probe::Probed;
 use crate::progress::Progress;
 use crate::segment::Segmentation;
+use crate::simd::*;
 use crate::surface::{Surface, Surfel, SurfelId};
 use crate::volume::IndexToWorld;
 use half::f16;
 
 /// A surfel of a flat face keeps its plane unless the fits' normal differs by more than this many times
 /// the root of their doubt. With less, planes lose their edges; with more, fillets lose their feet.
-const PLANE_DOUBTS: f32 = 4.0;
+const PLANE_DOUBTS: f32 = 7.0;
 
 /// One surfel's estimate in index space. All zeros stand for the plane of its flat region.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -36,7 +37,7 @@ impl PackedEstimate {
     /// Steps in one voxel. So a point stays within two voxels of its crossing, even on pure noise.
     const OFFSET_STEPS: f32 = 16_384.0;
 
-    #[inline]
+    #[inline(always)]
     fn new([x, y, z]: Vector, offset: f32, [k1, k2]: [f32; 2]) -> Self {
         let fixed = |value: f32, steps: f32| (value * steps + 0.5f32.copysign(value)) as i16;
         let component = |value| fixed(value, i16::MAX.into());
@@ -89,7 +90,9 @@ impl NormalField {
         progress: &dyn Progress,
     ) -> Result<Self> {
         let space = SheetSpace::new(to_world);
-        let evidence = Evidence { surface, probes, segmentation, space };
+        let (labels, regions) = (&segmentation.labels, &segmentation.regions.raw);
+        let regions = &parallel::tabulate(regions.len(), |id| space.region(&regions[id]));
+        let evidence = Evidence { surface, probes, labels, regions, space };
         let mut estimates = zeroed::<PackedEstimate>(surface.len())?;
         let tiles = surface.split_by_tile(&mut estimates).into_iter().enumerate();
         for_each_in_turn(
@@ -123,38 +126,44 @@ impl NormalField {
 
 /// One thread's memory.
 #[derive(Default)]
-struct TileEstimator {
-    sheet: SurfaceSheet,
+struct TileEstimator<'a> {
+    sheet: SurfaceSheet<'a>,
     gatherer: Gatherer,
     selector: ScaleSelector,
     differentiator: Differentiator,
 }
 
-impl TileEstimator {
+impl<'a> TileEstimator<'a> {
     /// `estimates` start as zeros.
-    fn estimate(&mut self, evidence: &Evidence, tile: usize, estimates: &mut [PackedEstimate]) {
+    fn estimate(&mut self, evidence: &Evidence<'a>, tile: usize, estimates: &mut [PackedEstimate]) {
         self.gatherer.gather(evidence, tile, &mut self.sheet);
-        if self.sheet.points.is_empty() {
+        if self.sheet.blocks.is_empty() {
             return;
         }
         self.selector.estimate(&mut self.sheet);
         let curvatures = self.differentiator.curvatures(&mut self.sheet);
         choose_sides(&mut self.sheet, curvatures);
-        for ((packed, point), &curvatures) in
-            estimates.iter_mut().zip(&self.sheet.points).zip(&*curvatures)
-        {
-            if !point.is_flat || leaves_plane(point) {
-                let (normal, offset) = evidence.space.index_plane(&point.estimate);
-                *packed = PackedEstimate::new(normal, offset, curvatures);
+        let sheet = &self.sheet;
+        let blocks = sheet.blocks.iter().zip(estimates.chunks_mut(LANES));
+        vectorised!(simd => for (first, (block, estimates)) in (0..).step_by(LANES).zip(blocks) {
+            if block.is_wanted == [0.0; LANES] {
+                continue;
             }
-        }
+            let planes = quads(evidence.space.index_planes(simd, block));
+            for (point, (packed, [x, y, z, offset])) in (first..).zip(estimates.iter_mut().zip(planes)) {
+                if !sheet.region(point).is_flat || leaves_plane(sheet, point) {
+                    *packed = PackedEstimate::new([x, y, z], offset, curvatures[point]);
+                }
+            }
+        });
     }
 }
 
 /// Whether the fits are sure that a point of a flat face is not on its plane. At a sharp edge they
 /// differ from the plane too, but fit badly.
-#[inline]
-fn leaves_plane(point: &SheetPoint) -> bool {
-    let turn = sub(point.estimate.normal, point.region_normal);
-    point.is_wanted && dot(turn, turn) > PLANE_DOUBTS * PLANE_DOUBTS * point.estimate.doubt
+#[inline(always)]
+fn leaves_plane(sheet: &SurfaceSheet, point: usize) -> bool {
+    let (point, region) = (sheet.point(point), sheet.region(point));
+    let turn = sub(point.normal, region.normal);
+    point.is_wanted && dot(turn, turn) > PLANE_DOUBTS.powi(2) * point.doubt
 }

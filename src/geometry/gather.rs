@@ -1,17 +1,18 @@
 //! Copies a tile's surfels and those near it into a [`SurfaceSheet`].
 
-use super::sheet::{LocalPlane, SheetPoint, SurfaceSheet, Vector};
+use super::sheet::{PointBlock, SheetRegion, SurfaceSheet, Vector, normalised};
 use crate::index::TiSlice;
-use crate::lattice::vector::{dot, scale, sub, unit};
+use crate::lattice::vector::{add, dot, scale, sub, unit};
 use crate::probe::Probed;
-use crate::segment::Segmentation;
+use crate::segment::{Region, RegionId};
+use crate::simd::*;
 use crate::surface::{Surface, SurfelId};
-use crate::volume::{IndexToWorld, Tile, combine};
+use crate::volume::{IndexToWorld, TILE, Tile};
 use rustc_hash::FxHashMap;
 
 /// How many voxels beyond the tile lend their crossings. Wider discs are cut off there, where they
 /// weigh little; with less, normals along the tiles' seams are noisier.
-const MARGIN: i32 = 7;
+const MARGIN: i32 = 6;
 /// How many of those get estimates too, for the curvature of the tile's outermost surfels.
 const ESTIMATED_MARGIN: i32 = 2;
 /// How many links into a flat face the fits look for the start of a curve. A face takes in the first
@@ -23,7 +24,8 @@ const RIM_STEPS: u8 = 6;
 pub(super) struct Evidence<'a> {
     pub surface: &'a Surface,
     pub probes: &'a TiSlice<SurfelId, Probed>,
-    pub segmentation: &'a Segmentation,
+    pub labels: &'a TiSlice<SurfelId, RegionId>,
+    pub regions: &'a [SheetRegion],
     pub space: SheetSpace,
 }
 
@@ -32,8 +34,8 @@ pub(super) struct Evidence<'a> {
 pub(super) struct SheetSpace {
     /// The physical length of one unit.
     pub unit: f64,
-    steps: [[f64; 3]; 3],
-    faces: [[f64; 3]; 3],
+    steps: [Vector; 3],
+    faces: [Vector; 3],
 }
 
 impl SheetSpace {
@@ -45,29 +47,45 @@ impl SheetSpace {
         let unit = lengths[1].max(lengths[2] / LONGEST_STEP);
         Self {
             unit,
-            steps: to_world.steps.map(|step| scale(step, 1.0 / unit)),
-            faces: to_world.faces.map(|face| scale(face, 1.0 / (unit * unit))),
+            steps: to_world.steps.map(|step| single(scale(step, 1.0 / unit))),
+            faces: to_world.faces.map(|face| single(scale(face, 1.0 / (unit * unit)))),
         }
     }
 
-    #[inline]
-    fn vector(&self, vector: [f64; 3]) -> Vector {
-        single(combine(&self.steps, vector))
+    pub(super) fn region(&self, region: &Region) -> SheetRegion {
+        let ([x, y, z], [a, b, c]) = (single(region.plane.normal), self.faces);
+        let normal = unit(add(add(scale(a, x), scale(b, y)), scale(c, z))).unwrap_or_default();
+        SheetRegion { normal, is_flat: region.flat }
     }
 
-    #[inline]
-    fn normal(&self, normal: [f64; 3]) -> Vector {
-        unit(single(combine(&self.faces, normal))).unwrap_or_default()
+    /// Moves a block's crossings, steps and normals from index space to the sheet's.
+    #[inline(always)]
+    fn enter<S: Simd>(&self, simd: S, block: &mut PointBlock) {
+        block.crossing = stored3(combine(simd, &self.steps, &block.crossing));
+        block.step = stored3(combine(simd, &self.steps, &block.step));
+        block.estimate.normal =
+            stored3(normalised(combine(simd, &self.faces, &block.estimate.normal)));
     }
 
-    /// A plane's unit normal and offset in index space.
-    #[inline]
-    pub(super) fn index_plane(&self, plane: &LocalPlane) -> (Vector, f32) {
-        let along = |axis: usize| dot(single(self.steps[axis]), plane.normal);
-        let normal = [along(0), along(1), along(2)];
-        let shrink = 1.0 / dot(normal, normal).sqrt();
-        (scale(normal, shrink), plane.offset * shrink)
+    /// The unit normals and offsets of a block's planes in index space.
+    #[inline(always)]
+    pub(super) fn index_planes<S: Simd>(&self, simd: S, block: &PointBlock) -> [Floats<S>; 4] {
+        let ([a, b, c], normal) = (self.steps, load3(simd, &block.estimate.normal));
+        let normal = [
+            dot(splat3(simd, a), normal),
+            dot(splat3(simd, b), normal),
+            dot(splat3(simd, c), normal),
+        ];
+        let shrink = larger(dot(normal, normal), f32::MIN_POSITIVE).sqrt().recip();
+        let [x, y, z] = scale(normal, shrink);
+        [x, y, z, load(simd, &block.estimate.offset) * shrink]
     }
+}
+
+#[inline(always)]
+fn combine<S: Simd>(simd: S, [a, b, c]: &[Vector; 3], factors: &[Lane8; 3]) -> [Floats<S>; 3] {
+    let [x, y, z] = load3(simd, factors);
+    add(add(scale(splat3(simd, *a), x), scale(splat3(simd, *b), y)), scale(splat3(simd, *c), z))
 }
 
 #[inline]
@@ -89,33 +107,49 @@ pub(super) struct Gatherer {
 impl Gatherer {
     /// Fills `sheet`, whose first points are then the tile's surfels. It is left empty if all of them
     /// lie well within flat faces.
-    pub(super) fn gather(&mut self, evidence: &Evidence, tile: usize, sheet: &mut SurfaceSheet) {
-        let Evidence { surface, probes, segmentation, space } = *evidence;
-        self.link(surface, tile, &mut sheet.links);
-        self.measure_steps(segmentation, &sheet.links);
-        sheet.is_binary = !surface.has_crossings();
-        sheet.points.clear();
+    pub(super) fn gather<'a>(
+        &mut self,
+        evidence: &Evidence<'a>,
+        tile: usize,
+        sheet: &mut SurfaceSheet<'a>,
+    ) {
+        let Evidence { surface, probes, labels, regions, space } = *evidence;
+        (sheet.regions, sheet.is_binary) = (regions, !surface.has_crossings());
+        sheet.blocks.clear();
         sheet.creases.clear();
+        self.link(surface, tile, &mut sheet.links);
+        let count = self.ids.len();
+        // The last block is filled up with points that have no neighbours and are not wanted.
+        self.ids.resize(count.next_multiple_of(LANES), self.ids[0]);
+        sheet.links.extend((count as u32..self.ids.len() as u32).map(|point| [point; 4]));
+        sheet.labels.clear();
+        sheet.labels.extend(self.ids.iter().map(|&id| labels[id]));
+        self.measure_steps(sheet);
         if self.front.is_empty() {
             return;
         }
+        self.steps_to_curve[count..].fill(u8::MAX);
         let tile = surface.tiling().tile(tile);
-        let origin = tile.start.map(|c| c as f64);
-        sheet.points.extend(self.ids.iter().zip(&self.steps_to_curve).map(|(&id, &steps)| {
-            let (surfel, [a, b, c]) = (surface.faces()[id], probes[id].normal);
-            let region = segmentation.region_of(id);
-            SheetPoint {
-                crossing: space.vector(sub(surface.point(id), origin)),
-                step: space.vector(surfel.direction().vector()),
-                region_normal: region.map_or([0.0; 3], |region| space.normal(region.plane.normal)),
-                is_flat: steps > 0,
-                is_wanted: steps <= RIM_STEPS && is_within(surfel.voxel(), tile, ESTIMATED_MARGIN),
-                estimate: LocalPlane {
-                    normal: space.normal([a.into(), b.into(), c.into()]),
-                    ..LocalPlane::default()
-                },
+        let origin = tile.start.map(|c| (c + TILE / 2) as f64);
+        sheet.blocks.resize(self.ids.len() / LANES, PointBlock::default());
+        let points = self.ids.chunks(LANES).zip(self.steps_to_curve.chunks(LANES));
+        for (block, (ids, steps)) in sheet.blocks.iter_mut().zip(points) {
+            for (lane, (&id, &steps)) in (0..LANES).zip(ids.iter().zip(steps)) {
+                let (surfel, probed) = (surface.faces()[id], probes[id].normal);
+                let crossing = single(sub(surface.point(id), origin));
+                let step = single(surfel.direction().vector());
+                for k in 0..3 {
+                    (block.crossing[k][lane], block.step[k][lane]) = (crossing[k], step[k]);
+                    block.estimate.normal[k][lane] = probed[k].into();
+                }
+                let is_near = is_within(surfel.voxel(), tile, ESTIMATED_MARGIN);
+                block.is_wanted[lane] = f32::from((steps <= RIM_STEPS) & is_near);
             }
-        }));
+            block.is_widening = block.is_wanted;
+        }
+        vectorised!(simd => for block in &mut sheet.blocks {
+            space.enter(simd, block);
+        });
     }
 
     /// Numbers the margin's surfels as the links lead to them.
@@ -144,11 +178,10 @@ impl Gatherer {
     }
 
     /// A breadth-first search from all points that are on no flat face, as far as [`RIM_STEPS`].
-    fn measure_steps(&mut self, segmentation: &Segmentation, links: &[[u32; 4]]) {
-        let is_flat = |&id: &SurfelId| segmentation.region_of(id).is_some_and(|region| region.flat);
-        let steps = &mut self.steps_to_curve;
+    fn measure_steps(&mut self, sheet: &SurfaceSheet) {
+        let (steps, links) = (&mut self.steps_to_curve, &sheet.links);
         steps.clear();
-        steps.extend(self.ids.iter().map(|id| if is_flat(id) { u8::MAX } else { 0 }));
+        steps.extend((0..links.len()).map(|point| u8::MAX * u8::from(sheet.region(point).is_flat)));
         self.front.clear();
         self.front.extend((0..steps.len() as u32).filter(|&point| steps[point as usize] == 0));
         let mut head = 0;

@@ -18,16 +18,19 @@
 //! their regions. The arithmetic is IEEE's four operations and the square root in a fixed order, so
 //! its bytes are the same on every processor.
 
+mod accept;
 mod blend;
 mod creases;
 mod curvature;
 mod discs;
 mod field;
 mod gather;
+mod nodes;
 mod quadric;
 mod scales;
 mod scene;
 mod sheet;
+mod symmetric;
 #[cfg(test)]
 mod tests;
 

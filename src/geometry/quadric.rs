@@ -1,153 +1,263 @@
-//! The least-squares quadric of one disc.
+//! The least-squares quadrics of discs, eight at a time.
 //!
 //! In a frame (x, y, z) with z along the disc's mean normal it is `z + g z² = q(x, y)`, with `q` of
 //! the second degree. The term in z² is not free, which would be ill-posed on a plane. It follows from
 //! the curvatures of `q` so that spheres and cylinders come out exactly, however far the disc wraps.
 
-use super::discs::{DiscMember, DiscNode};
-use super::sheet::{Observation, Symmetric, Vector, tangents};
-use crate::lattice::vector::{add, dot, scale, sub, unit};
+use super::discs::{Disc, Discs};
+use super::nodes::Nodes;
+use super::sheet::{normalised, put_vector, tangents};
+use super::symmetric::Symmetric;
+use crate::lattice::vector::{add, dot, scale, sub};
+use crate::simd::*;
+use fearless_simd::{f32x8, u32x8};
 
-/// The weighted sums of the products of eight terms, each row in two halves.
-type Moments = [[[f32; 4]; 2]; 8];
+/// The weighted sums of the products of eight terms. Only the upper triangle is used.
+type Moments<S> = [[Floats<S>; 8]; 8];
 const ONE: usize = 0;
 const X: usize = 1;
 const Y: usize = 2;
-const Z: usize = 3;
-const XX: usize = 4;
-const XY: usize = 5;
-const YY: usize = 6;
+const XX: usize = 3;
+const XY: usize = 4;
+const YY: usize = 5;
+const Z: usize = 6;
 const ZZ: usize = 7;
 
-/// Pulls all terms but the constant towards zero, as a share of the weights. It decides where the
-/// points do not, as in a single row of them, and with more it flattens real bends.
-const RIDGE: f32 = 0.0001;
+/// Pulls all terms but the constant towards zero, as a share of one node's weight. It decides where
+/// the points do not, as in a single row of them, and with more it flattens real bends.
+const RIDGE: f32 = 0.005;
 /// A point's weight is this plus its closeness. With less, the fit follows more noise; with more,
 /// it is pulled by what happens at the rim.
 const RIM_WEIGHT: f32 = 0.4;
 /// The largest `g` times the radius. Beyond it the quadric would close up within the disc.
 const MOST_WRAP: f32 = 0.7;
 
-/// The surface where `constant + gradient · d + d · hessian d / 2` is zero, `d` being the way from
-/// `origin`. That value is close to the signed distance.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct LocalQuadric {
-    origin: Vector,
-    constant: f32,
-    gradient: Vector,
-    hessian: Symmetric,
+/// The surface where `constant + gradient · p + p · hessian p / 2` is zero. That value is close to the
+/// signed distance. All share the sheet's origin, so a blend of quadrics is a sum of these numbers.
+/// Within a tile and its margin, rounding moves the surface by some 10⁻⁴ voxel.
+#[derive(Clone, Copy)]
+pub(super) struct Quadrics<S: Simd> {
+    constant: Floats<S>,
+    gradient: [Floats<S>; 3],
+    hessian: Symmetric<S>,
     /// The weighted mean of the squared residuals.
-    pub misfit: f32,
+    pub misfit: Floats<S>,
+    /// 1 for a single quadric. In a sum, what all other numbers are multiplied by.
+    pub weight: Floats<S>,
+}
+
+/// One lane of [`Quadrics`].
+#[derive(Clone, Copy, Default)]
+pub(super) struct LocalQuadric {
+    pub terms: [Quad; 3],
     /// The root of the sum of the squared principal curvatures.
     pub bend: f32,
 }
 
 impl LocalQuadric {
-    pub(super) fn fit(
-        disc: &[DiscMember],
-        nodes: &[DiscNode],
-        observations: &[Observation],
-        radius: f32,
-    ) -> Self {
-        let centre = &nodes[disc[0].point as usize];
-        let mut sum = [0.0; 3];
-        for member in disc {
-            sum = add(sum, scale(nodes[member.point as usize].guide, member.closeness));
-        }
-        let normal = unit(sum).unwrap_or([0.0, 0.0, 1.0]);
-        let [u, v] = tangents(normal);
-        // Lengths are in radii from here on, which keeps the moments within single precision.
-        let shrink = 1.0 / radius;
-        let axes = [0, 1, 2].map(|k| times([0.0, u[k], v[k], normal[k]], shrink));
-        // Products of the terms 1, x, y, z and x², xy, y², z², in blocks that fit vector registers.
-        let [mut low, mut mixed, mut high] = [[[0.0; 4]; 4]; 3];
-        for member in disc {
-            let Observation { weight, height } = observations[member.point as usize];
-            let weight = weight * (RIM_WEIGHT + member.closeness);
-            // Noise is kept out of x, y and z² by taking them from the estimated surface.
-            let way = sub(nodes[member.point as usize].position, centre.position);
-            let flat = plus_times(times(axes[0], way[0]), axes[1], way[1]);
-            let local @ [_, x, y, z] = plus_times(flat, axes[2], way[2]);
-            let linear = plus_times(local, [1.0, 0.0, 0.0, height * shrink], 1.0);
-            let square = [x * x, x * y, y * y, z * z];
-            add_products(&mut low, times(linear, weight), linear);
-            add_products(&mut mixed, times(square, weight), linear);
-            add_products(&mut high, times(square, weight), square);
-        }
-        let mut moments: Moments = std::array::from_fn(|row| match row.checked_sub(4) {
-            None => [low[row], mixed[row]],
-            Some(k) => [[mixed[0][k], mixed[1][k], mixed[2][k], mixed[3][k]], high[k]],
-        });
-        let total = low[0][0];
-        eliminate(&mut moments);
+    pub(super) fn misfit(&self) -> f32 {
+        self.terms[2][2]
+    }
 
-        let term = |k: usize, wrap: f32| moments[k][0][3] + wrap * moments[k][1][3];
-        let mut wrap = 0.0;
-        let mut squares = 0.0;
-        for _ in 0..2 {
-            let (xx, xy, yy) = (-2.0 * term(XX, wrap), -term(XY, wrap), -2.0 * term(YY, wrap));
-            let (trace, determinant) = (xx + yy, xx * yy - xy * xy);
-            squares = xx * xx + yy * yy + 2.0 * xy * xy;
-            // (k₁³ + k₂³) / (k₁² + k₂²) is k on a sphere and on a cylinder alike.
-            let cubes = trace * (squares - determinant);
-            wrap = (0.5 * cubes / (squares + f32::MIN_POSITIVE)).clamp(-MOST_WRAP, MOST_WRAP);
-        }
-        let left = term(Z, wrap) + wrap * term(ZZ, wrap);
-        let gradient = sub(normal, add(scale(u, term(X, wrap)), scale(v, term(Y, wrap))));
-        let to_distance = 1.0 / dot(gradient, gradient).sqrt();
-        let part = |a, b, factor: f32| {
-            Symmetric::product(a, scale(b, 2.0 * factor * shrink * to_distance))
-        };
-        Self {
-            origin: centre.position,
-            constant: -term(ONE, wrap) * radius * to_distance,
-            gradient: scale(gradient, to_distance),
-            hessian: (part(normal, normal, wrap).plus(part(u, u, -term(XX, wrap))))
-                .plus(part(u, v, -term(XY, wrap)).plus(part(v, v, -term(YY, wrap)))),
-            misfit: left.max(0.0) / total * radius * radius,
-            bend: squares.sqrt() * shrink,
-        }
+    pub(super) fn add_misfit(&mut self, more: f32) {
+        self.terms[2][2] += more;
+    }
+}
+
+impl<S: Simd> Quadrics<S> {
+    #[inline(always)]
+    pub(super) fn from_terms(terms: [[Floats<S>; 4]; 3]) -> Self {
+        let [[constant, x, y, z], [xx, yy, zz, xy], [xz, yz, misfit, weight]] = terms;
+        let hessian = Symmetric { diagonal: [xx, yy, zz], mixed: [xy, xz, yz] };
+        Self { constant, gradient: [x, y, z], hessian, misfit, weight }
+    }
+
+    #[inline(always)]
+    fn terms(&self) -> [[Quad; LANES]; 3] {
+        let ([x, y, z], [xx, yy, zz]) = (self.gradient, self.hessian.diagonal);
+        let [xy, xz, yz] = self.hessian.mixed;
+        let last = [xz, yz, self.misfit, self.weight];
+        [quads([self.constant, x, y, z]), quads([xx, yy, zz, xy]), quads(last)]
     }
 
     /// The value and the gradient at a point.
     #[inline(always)]
-    pub(super) fn at(&self, point: Vector) -> (f32, Vector) {
-        let way = sub(point, self.origin);
-        let gradient = add(self.gradient, self.hessian.times(way));
-        (self.constant + 0.5 * dot(way, add(self.gradient, gradient)), gradient)
+    pub(super) fn at(&self, point: [Floats<S>; 3]) -> (Floats<S>, [Floats<S>; 3]) {
+        let gradient = add(self.gradient, self.hessian.times(point));
+        (self.constant + dot(point, add(self.gradient, gradient)) * 0.5, gradient)
     }
 }
 
-/// Gauss-Jordan elimination of the terms of `q`. Afterwards the columns of z and z² hold the solution
+/// Replaces `quadrics` with one for each disc.
+pub(super) fn fit_all(discs: &Discs, nodes: &Nodes, radius: f32, quadrics: &mut Vec<LocalQuadric>) {
+    quadrics.clear();
+    vectorised!(simd => for batch in discs.all.chunks(LANES) {
+        let (fitted, bends) = fit(simd, batch, &discs.members, nodes, radius);
+        let [a, b, c] = fitted.terms();
+        for lane in 0..batch.len() {
+            quadrics.push(LocalQuadric { terms: [a[lane], b[lane], c[lane]], bend: bends[lane] });
+        }
+    });
+}
+
+/// The discs of one batch, each in a lane.
+struct DiscLanes<S: Simd> {
+    starts: [u32; LANES],
+    lens: [u32; LANES],
+    centre: [Floats<S>; 3],
+    /// x, y and z, over the radius: lengths in radii keep the moments within single precision.
+    axes: [[Floats<S>; 3]; 3],
+}
+
+#[inline(always)]
+fn fit<S: Simd>(
+    simd: S,
+    batch: &[Disc],
+    members: &[u32],
+    nodes: &Nodes,
+    radius: f32,
+) -> (Quadrics<S>, Floats<S>) {
+    let (mut starts, mut lens, mut centres) = ([0; LANES], [0; LANES], [0; LANES]);
+    let mut normals = [[0.0; LANES]; 3];
+    for lane in 0..LANES {
+        let disc = &batch[lane.min(batch.len() - 1)];
+        (starts[lane], lens[lane]) = (disc.start, disc.len);
+        centres[lane] = members[disc.start as usize];
+        put_vector(
+            &mut normals,
+            lane,
+            if disc.normal == [0.0; 3] { [0.0, 0.0, 1.0] } else { disc.normal },
+        );
+    }
+    let [[x, y, z, _], _] = gather(simd, &nodes.sites, &centres);
+    let (normal, shrink) = (normalised(load3(simd, &normals)), splat(simd, 1.0 / radius));
+    let [u, v] = tangents(normal);
+    let axes = [scale(u, shrink), scale(v, shrink), scale(normal, shrink)];
+    let lanes = DiscLanes { starts, lens, centre: [x, y, z], axes };
+    let mut moments = sum_moments(simd, &lanes, members, nodes, 1.0 / radius);
+    let total = moments[ONE][ONE];
+    eliminate(&mut moments, total * RIDGE / f32x8::float_from(u32x8::load_array(simd, lens)));
+
+    let (mut wrap, mut squares) = (splat(simd, 0.0), splat(simd, 0.0));
+    for _ in 0..2 {
+        let xy = -term(&moments, XY, wrap);
+        let (xx, yy) = (term(&moments, XX, wrap) * -2.0, term(&moments, YY, wrap) * -2.0);
+        squares = xx * xx + yy * yy + xy * xy * 2.0;
+        // (k₁³ + k₂³) / (k₁² + k₂²) is k on a sphere and on a cylinder alike.
+        let cubes = (xx + yy) * (squares - (xx * yy - xy * xy));
+        wrap = smaller(larger(cubes * 0.5 / (squares + f32::MIN_POSITIVE), -MOST_WRAP), MOST_WRAP);
+    }
+    let left = term(&moments, Z, wrap) + wrap * (moments[Z][ZZ] + wrap * moments[ZZ][ZZ]);
+    let slope = add(scale(u, term(&moments, X, wrap)), scale(v, term(&moments, Y, wrap)));
+    let gradient = sub(normal, slope);
+    let to_distance = dot(gradient, gradient).sqrt().recip();
+    let factor = shrink * to_distance * 2.0;
+    let across = add(scale(u, term(&moments, XX, wrap)), scale(v, term(&moments, XY, wrap)));
+    let hessian = Symmetric::product(normal, scale(normal, wrap * factor))
+        .plus(Symmetric::product(u, scale(across, -factor)))
+        .plus(Symmetric::product(v, scale(v, -term(&moments, YY, wrap) * factor)));
+    let about_centre = Quadrics {
+        constant: -term(&moments, ONE, wrap) * to_distance * radius,
+        gradient: scale(gradient, to_distance),
+        hessian,
+        misfit: larger(left, 0.0) / total * (radius * radius),
+        weight: splat(simd, 1.0),
+    };
+    let (constant, gradient) = about_centre.at([-x, -y, -z]);
+    (Quadrics { constant, gradient, ..about_centre }, squares.sqrt() * shrink)
+}
+
+#[inline(always)]
+fn term<S: Simd>(solved: &Moments<S>, k: usize, wrap: Floats<S>) -> Floats<S> {
+    solved[k][Z] + wrap * solved[k][ZZ]
+}
+
+#[inline(always)]
+fn sum_moments<S: Simd>(
+    simd: S,
+    lanes: &DiscLanes<S>,
+    members: &[u32],
+    nodes: &Nodes,
+    shrink: f32,
+) -> Moments<S> {
+    let zero = splat(simd, 0.0);
+    // Of the terms of `q` with 1, z and z², the higher powers of x and y, and those of z.
+    let ([mut with_one, mut with_z, mut with_zz], mut cubic) = ([[zero; 6]; 3], [zero; 4]);
+    let (mut quartic, mut heights) = ([zero; 5], [zero; 3]);
+    let lens = u32x8::load_array(simd, lanes.lens);
+    for at in 0..lens.reduce_max() {
+        let mut ids = [0; LANES];
+        for lane in 0..LANES {
+            ids[lane] = members[(lanes.starts[lane] + at.min(lanes.lens[lane] - 1)) as usize];
+        }
+        let ([[px, py, pz, _], _], [[weight, pull, square, _]]) =
+            (gather(simd, &nodes.sites, &ids), gather(simd, &nodes.sums, &ids));
+        // Noise is kept out of x, y and z² by taking them from the estimated surface.
+        let way = sub([px, py, pz], lanes.centre);
+        let (x, y, z) = (dot(way, lanes.axes[0]), dot(way, lanes.axes[1]), dot(way, lanes.axes[2]));
+        let (xx, xy, yy, zz) = (x * x, x * y, y * y, z * z);
+        let share = lens.simd_gt(at).select(-(xx + yy + zz) + (1.0 + RIM_WEIGHT), zero);
+        let (weight, pull) = (weight * share, pull * share * shrink);
+        let (of_z, of_zz) = (weight * z + pull, weight * zz);
+        add_terms(&mut with_one, weight, [x, y, xx, xy, yy]);
+        add_terms(&mut with_z, of_z, [x, y, xx, xy, yy]);
+        add_terms(&mut with_zz, of_zz, [x, y, xx, xy, yy]);
+        let (of_xx, of_yy) = (weight * xx, weight * yy);
+        add_each(&mut cubic, [of_xx * x, of_xx * y, of_yy * x, of_yy * y]);
+        add_each(&mut quartic, [of_xx * xx, of_xx * xy, of_xx * yy, of_yy * xy, of_yy * yy]);
+        let scatter = square * share * (shrink * shrink);
+        add_each(&mut heights, [z * (of_z + pull) + scatter, of_z * zz, of_zz * zz]);
+    }
+    let ([one, x, y, xx, xy, yy], [xxx, xxy, xyy, yyy]) = (with_one, cubic);
+    let ([xxxx, xxxy, xxyy, xyyy, yyyy], o) = (quartic, zero);
+    [
+        [one, x, y, xx, xy, yy, with_z[ONE], with_zz[ONE]],
+        [o, xx, xy, xxx, xxy, xyy, with_z[X], with_zz[X]],
+        [o, o, yy, xxy, xyy, yyy, with_z[Y], with_zz[Y]],
+        [o, o, o, xxxx, xxxy, xxyy, with_z[XX], with_zz[XX]],
+        [o, o, o, o, xxyy, xyyy, with_z[XY], with_zz[XY]],
+        [o, o, o, o, o, yyyy, with_z[YY], with_zz[YY]],
+        [o, o, o, o, o, o, heights[0], heights[1]],
+        [o, o, o, o, o, o, o, heights[2]],
+    ]
+}
+
+#[inline(always)]
+fn add_terms<S: Simd>(
+    sums: &mut [Floats<S>; 6],
+    factor: Floats<S>,
+    [a, b, c, d, e]: [Floats<S>; 5],
+) {
+    add_each(sums, [factor, factor * a, factor * b, factor * c, factor * d, factor * e]);
+}
+
+#[inline(always)]
+fn add_each<S: Simd, const N: usize>(sums: &mut [Floats<S>; N], more: [Floats<S>; N]) {
+    for k in 0..N {
+        sums[k] += more[k];
+    }
+}
+
+/// Gaussian elimination of the terms of `q`. Afterwards the columns of z and z² hold the solution
 /// for each, and their rows the products of the residuals.
 #[inline(always)]
-fn eliminate(moments: &mut Moments) {
-    let ridge = RIDGE * moments[ONE][0][0];
-    for term in [ONE, X, Y, XX, XY, YY] {
-        let (half, lane) = (term / 4, term % 4);
-        moments[term][half][lane] += if term == ONE { 0.0 } else { ridge };
-        let share = 1.0 / moments[term][half][lane];
-        let pivot = [times(moments[term][0], share), times(moments[term][1], share)];
-        for row in moments.iter_mut() {
-            let factor = -row[half][lane];
-            *row = [plus_times(row[0], pivot[0], factor), plus_times(row[1], pivot[1], factor)];
+fn eliminate<S: Simd>(moments: &mut Moments<S>, ridge: Floats<S>) {
+    for term in ONE..Z {
+        let pivot = if term == ONE { moments[ONE][ONE] } else { moments[term][term] + ridge };
+        let share = pivot.recip();
+        for row in term + 1..=ZZ {
+            let factor = moments[term][row] * share;
+            for column in row..=ZZ {
+                moments[row][column] -= factor * moments[term][column];
+            }
+            moments[term][row] = factor;
         }
-        moments[term] = pivot;
     }
-}
-
-#[inline(always)]
-fn add_products(block: &mut [[f32; 4]; 4], columns: [f32; 4], rows: [f32; 4]) {
-    let row = |k: usize| plus_times(block[k], columns, rows[k]);
-    *block = [row(0), row(1), row(2), row(3)];
-}
-
-#[inline(always)]
-fn times([a, b, c, d]: [f32; 4], factor: f32) -> [f32; 4] {
-    [a * factor, b * factor, c * factor, d * factor]
-}
-
-#[inline(always)]
-fn plus_times(a: [f32; 4], b: [f32; 4], factor: f32) -> [f32; 4] {
-    [a[0] + b[0] * factor, a[1] + b[1] * factor, a[2] + b[2] * factor, a[3] + b[3] * factor]
+    for term in (ONE..Z).rev() {
+        for later in term + 1..Z {
+            for column in [Z, ZZ] {
+                moments[term][column] -= moments[term][later] * moments[later][column];
+            }
+        }
+    }
 }

@@ -5,11 +5,12 @@
 //! the quadrics cannot follow rises with it. Each point moves to the wider fit as far as the growth
 //! round it is of the first kind. So the noise is judged where it is, and need not be known.
 
+use super::accept::{Allowance, FAINT_RESIDUAL, accept, accept_all};
 use super::blend::Blend;
 use super::creases;
-use super::discs::Discs;
-use super::sheet::{LocalPlane, SurfaceSheet, median};
-use crate::lattice::vector::{add, scale, sub, unit};
+use super::discs::{DiscShape, Discs};
+use super::nodes::{NodeGraph, Nodes};
+use super::sheet::{SurfaceSheet, median};
 
 /// The first radius in voxels: the least at which a disc holds three points for each unknown.
 const FIRST_RADIUS: f32 = 2.1;
@@ -17,8 +18,20 @@ const FIRST_RADIUS: f32 = 2.1;
 const FIRST_BINARY_RADIUS: f32 = 3.2;
 /// From one radius to the next. Less costs time, and more skips the radius that suits.
 const WIDENING: f32 = 1.45;
-/// In voxels. Wider discs gain little, and would need a wider margin round each tile.
-const LAST_RADIUS: f32 = 15.0;
+/// How many radii there are, and one fewer for midpoints, so the last is about 14 voxels. Wider discs
+/// gain little, and would need a wider margin round each tile.
+const ROUNDS: usize = 6;
+/// So many of them use single points, and the others clusters. With fewer, a disc has too few nodes to
+/// follow a tight saddle; more cost time.
+const POINT_ROUNDS: usize = 3;
+
+/// How far apart the discs of points are, in radii. Time grows with its inverse square; with more, the
+/// seams between the quadrics show in the normals.
+const POINT_SPACING: f32 = 0.55;
+/// The same at the first radius, where any less makes nearly every other point a centre.
+const FIRST_SPACING: f32 = 0.6;
+/// The same for discs of clusters, which are cheap and a little rougher.
+const CLUSTER_SPACING: f32 = 0.45;
 
 /// At a radius of one voxel, the growth that noise explains, as a multiple of the residual. It falls
 /// with the cube of the radius. With less, noise stays; with more, fillets are flattened.
@@ -28,19 +41,11 @@ const NOISE_GROWTH: f32 = 200.0;
 const USUAL_GROWTH: f32 = 1.9;
 /// With less, coarse noise stays; with more, a rough surface passes for a noisy one.
 const MOST_GRAININESS: f32 = 6.0;
-/// The noise at a point is its residual, kept between the sheet's median and this many times that.
-/// With less, the rougher parts of a scan stay rough; with more, narrow fillets pass for noise.
-const NOISE_SPREAD: f32 = 2.0;
-/// In squared voxels. A residual below this is mostly the shape's, and counts for less than noise.
-/// With less, clean scans are blurred; with more, faint noise stays.
-const FAINT_RESIDUAL: f32 = 0.00015;
 /// What rounding and interpolation add to the noise of crossings, in squared voxels. With less,
 /// their ripple shows in the curvature of a clean scan.
 const CROSSING_RESIDUAL: f32 = 0.000005;
 /// The same for midpoints, in voxels. The true surface parts all voxels, but a fit misses a few.
 const STEP_RESIDUAL: f32 = 0.0016;
-/// A point that takes less of a candidate needs no wider disc. Less costs time, and more leaves noise.
-const LEAST_SHARE: f32 = 0.35;
 /// A disc stops where the normals have turned further than this from its centre's, so that it
 /// does not go round the rim of a thin plate.
 const COS_FOLD: f32 = -0.1;
@@ -48,60 +53,65 @@ const COS_FOLD: f32 = -0.1;
 /// One thread's memory for estimating the tangent planes of a sheet.
 #[derive(Default)]
 pub(super) struct ScaleSelector {
+    graph: NodeGraph,
+    nodes: Nodes,
     discs: Discs,
     blend: Blend,
-    /// The points that may gain from a wider disc.
-    widening: Vec<bool>,
-    /// How much of its last candidate each point took.
-    shares: Vec<f32>,
 }
 
 impl ScaleSelector {
     /// Replaces the first guess of each wanted point by its estimate, and cuts the links at creases.
     pub(super) fn estimate(&mut self, sheet: &mut SurfaceSheet) {
-        let mut radius = if sheet.is_binary { FIRST_BINARY_RADIUS } else { FIRST_RADIUS };
-        self.widening.clear();
-        self.widening.extend(sheet.points.iter().map(|point| point.is_wanted));
-        self.fit(sheet, radius);
-        for (point, candidate) in sheet.points.iter_mut().zip(&self.blend.candidates) {
-            point.estimate = candidate.unwrap_or(point.estimate);
-        }
-        if let Some(allowance) = creases::allowance(sheet) {
-            creases::fit_sides(sheet, &mut self.discs, &mut self.blend);
-            self.blend.average_residuals(sheet, &self.discs);
-            self.judge(|_| allowance);
-            self.accept(sheet);
-            creases::cut_links(sheet, &self.shares);
-        }
-        let floor = if sheet.is_binary { STEP_RESIDUAL } else { CROSSING_RESIDUAL };
+        let (mut radius, spacing, floor) = match sheet.is_binary {
+            true => (FIRST_BINARY_RADIUS, POINT_SPACING, STEP_RESIDUAL),
+            false => (FIRST_RADIUS, FIRST_SPACING, CROSSING_RESIDUAL),
+        };
+        self.graph.of_points(sheet);
+        self.fit(sheet, radius, spacing);
+        accept_all(sheet, &self.blend);
+        creases::sharpen(sheet, &self.graph, &mut self.nodes, &mut self.discs, &mut self.blend);
         let mut graininess = None;
-        while radius * WIDENING <= LAST_RADIUS && self.widening.contains(&true) {
+        for round in 1..ROUNDS - usize::from(sheet.is_binary) {
             radius *= WIDENING;
-            self.fit(sheet, radius);
-            self.blend.average_residuals(sheet, &self.discs);
+            if round == POINT_ROUNDS {
+                self.graph.of_clusters(sheet);
+            }
+            self.fit(
+                sheet,
+                radius,
+                if round < POINT_ROUNDS { POINT_SPACING } else { CLUSTER_SPACING },
+            );
+            self.blend.average_residuals(&self.discs);
             let median = self.median_of(|[old, _]| old);
             let graininess = *graininess.get_or_insert_with(|| self.graininess(sheet, median));
             let explained = graininess * NOISE_GROWTH / (radius * radius * radius);
-            self.judge(|old| {
-                let noise = old.min(NOISE_SPREAD * median).max(median);
-                explained * (noise * noise / (noise + FAINT_RESIDUAL) + floor)
-            });
-            for (share, widening) in self.shares.iter_mut().zip(&mut self.widening) {
-                *share *= f32::from(*widening);
-                *widening = *share > LEAST_SHARE;
+            if !accept(
+                sheet,
+                &self.graph,
+                &self.blend,
+                Allowance::Noise { explained, median, floor },
+            ) {
+                return;
             }
-            self.accept(sheet);
         }
     }
 
-    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32) {
-        self.discs.cover(sheet, &self.widening, radius, |point| point.estimate.normal, COS_FOLD);
-        self.blend.fit(sheet, &self.discs, radius, |_, _| true);
+    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: f32) {
+        let Self { graph, nodes, discs, blend } = self;
+        nodes.observe(sheet, graph, |point| sheet.point(point).normal);
+        let shape = DiscShape { radius, spacing, least_cosine: COS_FOLD };
+        let needs = |node| nodes.is_widening(node);
+        match graph.links.is_empty() {
+            true => discs.cover(&nodes.sites, &sheet.links, needs, shape),
+            false => discs.cover(&nodes.sites, &graph.links, needs, shape),
+        }
+        blend.fit(discs, nodes, radius, |_, _| true);
+        blend.propose(sheet, graph, radius);
     }
 
     /// How many times the usual growth the sheet's noise brings. Coarse grains hide from the first
     /// fits, which follow them, and show as a steep growth nearly everywhere at the second radius.
-    fn graininess(&mut self, sheet: &SurfaceSheet, residual: f32) -> f32 {
+    fn graininess(&self, sheet: &SurfaceSheet, residual: f32) -> f32 {
         if sheet.is_binary {
             return 1.0;
         }
@@ -110,42 +120,10 @@ impl ScaleSelector {
         (steepness * steepness * steepness).clamp(1.0, MOST_GRAININESS)
     }
 
-    /// The median of a function of the residuals round the points that are still widening.
-    fn median_of(&mut self, value: impl Fn([f32; 2]) -> f32) -> f32 {
-        let residuals = self.blend.mean_residuals().zip(&self.widening);
-        let sample = &mut self.shares;
-        sample.clear();
-        sample.extend(
-            residuals.filter_map(|(found, &widening)| found.filter(|_| widening).map(&value)),
-        );
-        median(sample)
-    }
-
-    /// Sets the shares. One half goes with a growth of the residual by what `allowed` makes of it.
-    fn judge(&mut self, allowed: impl Fn(f32) -> f32) {
-        self.shares.clear();
-        self.shares.extend(self.blend.mean_residuals().map(|found| {
-            found.map_or(0.0, |[old, new]| {
-                let excess = (new - old).max(0.0) / allowed(old).max(f32::MIN_POSITIVE);
-                1.0 / (1.0 + excess * excess)
-            })
-        }));
-    }
-
-    fn accept(&self, sheet: &mut SurfaceSheet) {
-        let moves = self.blend.candidates.iter().zip(&self.shares);
-        for (point, (candidate, &share)) in sheet.points.iter_mut().zip(moves) {
-            let Some(new) = candidate.filter(|_| share > 0.0) else { continue };
-            let old = point.estimate;
-            let mix = |old: f32, new: f32| old + share * (new - old);
-            let normal = add(old.normal, scale(sub(new.normal, old.normal), share));
-            point.estimate = LocalPlane {
-                normal: unit(normal).unwrap_or(new.normal),
-                offset: mix(old.offset, new.offset),
-                // The next radius is judged on its own growth, not on what this one left over.
-                residual: if share > LEAST_SHARE { new.residual } else { old.residual },
-                doubt: mix(old.doubt, new.doubt),
-            };
-        }
+    /// The median of a function of the residuals round the nodes that are still widening.
+    fn median_of(&self, value: impl Fn([f32; 2]) -> f32) -> f32 {
+        median(self.nodes.sites.len(), |node| {
+            self.nodes.is_widening(node).then(|| self.blend.mean_residuals(node))?.map(&value)
+        })
     }
 }

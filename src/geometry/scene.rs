@@ -21,7 +21,7 @@ impl Scene<'_> {
     #[inline]
     fn plane(&self, id: SurfelId) -> Option<&OrientedPlane> {
         let region = self.segmentation.region_of(id)?;
-        (region.flat && !self.normals.estimates[id].is_curved()).then_some(&region.plane)
+        (region.flat && !self.is_curved(id)).then_some(&region.plane)
     }
 
     /// The best unit normal of a surfel, in index space.
@@ -36,12 +36,24 @@ impl Scene<'_> {
     /// The point of the true surface that is nearest to a surfel's crossing, in index space.
     #[inline]
     pub(crate) fn position(&self, id: SurfelId) -> [f64; 3] {
-        let crossing = self.surface.point(id);
-        let offset = match self.plane(id) {
-            Some(plane) => -plane.height(crossing),
-            None => self.normals.estimates[id].offset(),
+        self.tangent(id).0
+    }
+
+    /// The position and the normal, for the price of the first.
+    #[inline]
+    pub(crate) fn tangent(&self, id: SurfelId) -> ([f64; 3], [f64; 3]) {
+        let (crossing, estimate) = (self.surface.point(id), self.normals.estimates[id]);
+        let (normal, offset) = match self.plane(id) {
+            Some(plane) => (plane.normal, -plane.height(crossing)),
+            None => (estimate.normal(self.surface.faces()[id]), estimate.offset()),
         };
-        add(crossing, scale(self.normal(id), offset))
+        (add(crossing, scale(normal, offset)), normal)
+    }
+
+    /// Whether its curvatures are not both zero.
+    #[inline]
+    pub(crate) fn is_curved(&self, id: SurfelId) -> bool {
+        self.normals.estimates[id].is_curved()
     }
 
     /// The principal curvatures `k₁ ≥ k₂` in physical units: positive on a solid ball, and zero on a

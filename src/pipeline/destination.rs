@@ -166,6 +166,13 @@ impl Destination {
         }
     }
 
+    /// The tables, the mesh and the report, without the large files of normals and polygons.
+    pub fn brief(folder: impl Into<PathBuf>) -> Self {
+        let mut brief = Self::new(folder);
+        brief.outputs.retain(|output| ![Output::Normals, Output::Polygons].contains(output));
+        brief
+    }
+
     /// With the files that `options` add, or why it asks for one that they do not make.
     pub(super) fn suited_to(&self, options: &Options) -> Result<Self> {
         let names_cells = Output::OF_CELLS.iter().any(|&output| self.wants(output));

@@ -4,6 +4,7 @@ mod analysis;
 #[cfg_attr(not(feature = "python"), allow(dead_code, unused_imports, reason = "Python drives it"))]
 pub(crate) mod blocks;
 mod destination;
+mod disk;
 mod generate;
 mod normals;
 mod options;

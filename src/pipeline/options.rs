@@ -67,15 +67,15 @@ impl Options {
 
     pub(super) fn to_json(&self) -> Result<Value> {
         Ok(json!({
-                   "border": self.border.name(),
-                   "algorithm": self.algorithm.name(),
-                   "width": self.width.to_string(),
-                   "tolerance": self.checked_tolerance()?.to_string(),
-        "mesh_faces": self.mesh_faces.name(),
-        "cells": self.cells,
-        "cell_merge": self.cell_merge,
-        "thickness": self.thickness,
-        "fields": Vec::from_iter(self.fields.iter().map(|field| field.name())),
-               }))
+            "border": self.border.name(),
+            "algorithm": self.algorithm.name(),
+            "width": self.width.to_string(),
+            "tolerance": self.checked_tolerance()?.to_string(),
+            "mesh_faces": self.mesh_faces.name(),
+            "cells": self.cells,
+            "cell_merge": self.cell_merge,
+            "thickness": self.thickness,
+            "fields": Vec::from_iter(self.fields.iter().map(|field| field.name())),
+        }))
     }
 }

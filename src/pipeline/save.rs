@@ -2,6 +2,7 @@
 
 use super::destination::SEPARATION_FILE;
 use super::destination::{RUN_FILE, mesh_file};
+use super::disk::{mesh_bytes, normals_bytes};
 use super::stopwatch::Stopwatch;
 use super::surfaces::probe_all;
 use super::volume::read_options_json;
@@ -15,6 +16,7 @@ use crate::progress::{Progress, Stage};
 use crate::report::Report;
 use crate::scan::Scan;
 use crate::scan::{Detail, ReadOptions};
+use crate::simd::Vectors;
 use crate::volume::Frame;
 use crate::write::RecordLayout;
 use crate::write::{self, NormalsFormat, PendingFolder};
@@ -35,7 +37,9 @@ pub(crate) fn analyze_to_folder(
     let folder = destination.prepare(Some(&input.path))?;
     let volume = Volume::read(&input.path, &input.options, Detail::Full, progress)?;
     let frame = volume.scan.frame.clone();
-    let sink = |polygons| write_polygons(&folder, &polygons, &frame);
+    let normals = normals_bytes(&volume, options, destination);
+    folder.require_room(normals)?;
+    let sink = |polygons| write_polygons(&folder, &polygons, &frame, normals);
     let sink = destination.wants(Output::Polygons).then_some(&sink as _);
     let mut analysis = Analysis::new(volume, options, sink, progress)?;
     let mut times = analysis.times.clone();
@@ -45,7 +49,17 @@ pub(crate) fn analyze_to_folder(
     Ok((analysis.summary, notes))
 }
 
-fn write_polygons(folder: &PendingFolder, polygons: &Polygons, frame: &Frame) -> Result<()> {
+/// Unless the disk has no room for them and for `more` bytes.
+fn write_polygons(
+    folder: &PendingFolder,
+    polygons: &Polygons,
+    frame: &Frame,
+    more: u64,
+) -> Result<()> {
+    /// A triangle's three vertices and its list.
+    const LEAST_POLYGON: u64 = 49;
+    let count: u64 = polygons.lists().iter().map(|list| list.len() as u64).sum();
+    folder.require_room(LEAST_POLYGON * count + more)?;
     folder.file(&Output::Polygons.file(), |file| write::write_polygons(file, polygons, frame))
 }
 
@@ -100,17 +114,18 @@ pub(super) fn finish(
     times: &Stopwatch,
 ) -> Result<()> {
     let run = json!({
-           "format_version": FORMAT_VERSION,
-           "version": env!("CARGO_PKG_VERSION"),
-           "input": input.map(Path::to_string_lossy),
-           "options": options,
-    "repeat": summary.repeat,
-    "mesh": mesh,
-           "threads": rayon::current_num_threads(),
-           "seconds": times.to_json(),
-           "peak_memory_bytes": memory::peak(),
-           "files": folder.names(),
-       });
+        "format_version": FORMAT_VERSION,
+        "version": env!("CARGO_PKG_VERSION"),
+        "input": input.map(Path::to_string_lossy),
+        "options": options,
+        "repeat": summary.repeat,
+        "mesh": mesh,
+        "threads": rayon::current_num_threads(),
+        "vectors": Vectors::default().name(),
+        "seconds": times.to_json(),
+        "peak_memory_bytes": memory::peak(),
+        "files": folder.names(),
+    });
     folder.write(RUN_FILE, |out| writeln!(out, "{run:#}"))?;
     folder.finish()
 }
@@ -121,12 +136,15 @@ impl Analysis {
         let destination = &destination.suited_to(&self.options)?;
         let folder = destination.prepare(self.volume.path.as_deref())?;
         let (scan, mut times) = (&self.volume.scan, self.times.clone());
+        let normals = normals_bytes(&self.volume, &self.options, destination);
+        folder.require_room(normals)?;
         if destination.wants(Output::Polygons) {
             let (domain, surface) =
                 (self.volume.domain(self.options.border), &self.segmented.surface);
             let probe = || probe_all(domain, surface, self.options.algorithm, true, progress);
             let (_, polygons) = times.time(Stage::Probe, probe)?;
-            times.time(Stage::Write, || write_polygons(&folder, &polygons, &scan.frame))?;
+            times
+                .time(Stage::Write, || write_polygons(&folder, &polygons, &scan.frame, normals))?;
         }
         times.time(Stage::Write, || self.write_fields(&folder, destination, progress))?;
         self.write_rest(folder, destination, times, progress).map(drop)
@@ -216,6 +234,7 @@ impl Analysis {
         let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
         if wants_report || !formats.is_empty() {
             let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
+            folder.require_room(mesh_bytes(mesh, self.options.mesh_faces, &formats))?;
             notes = mesh.notes();
             facts = json!({ "vertices": mesh.vertex_count(), "triangles": mesh.triangle_count(), "intersecting": mesh.intersecting_triangles(), "notes": notes });
             progress.start(Stage::Write, 0);

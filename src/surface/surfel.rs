@@ -2,7 +2,7 @@
 
 use crate::index::index_type;
 use crate::lattice::Direction;
-use crate::lattice::vector::add;
+use crate::lattice::vector::{add, each};
 
 index_type! {
     /// The number of a surfel or a cap in its [`Surface`](super::Surface).
@@ -17,14 +17,14 @@ impl Surfel {
     /// `voxel` lies within a volume, so each index fits 16 bits.
     #[inline]
     pub(crate) fn new(voxel: [i32; 3], direction: Direction) -> Self {
-        let [x, y, z] = voxel.map(|c| u64::from(c as u16));
+        let [x, y, z] = each(voxel, |c| u64::from(c as u16));
         Self(z << 48 | y << 32 | x << 16 | direction.index() as u64)
     }
 
     /// The inside voxel.
     #[inline]
     pub(crate) fn voxel(self) -> [i32; 3] {
-        [16, 32, 48].map(|shift| i32::from((self.0 >> shift) as u16))
+        each([16, 32, 48], |shift| i32::from((self.0 >> shift) as u16))
     }
 
     /// The way from the inside voxel to the outside one.
@@ -47,7 +47,7 @@ impl Surfel {
 
     #[inline]
     pub(crate) fn centre(self) -> [f64; 3] {
-        self.doubled_centre().map(|c| f64::from(c) / 2.0)
+        each(self.doubled_centre(), |c| f64::from(c) / 2.0)
     }
 }
 

@@ -128,7 +128,7 @@ impl RecordLayout {
             .flat_map(|group| group.columns.iter().map(move |&name| (name, group.kind)))
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.groups().iter().map(FieldGroup::size).sum()
     }
 

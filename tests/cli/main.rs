@@ -11,3 +11,4 @@ mod pores;
 mod results;
 mod scans;
 mod support;
+mod vectors;

@@ -169,3 +169,16 @@ mod under_limits {
         }
     }
 }
+
+#[test]
+fn a_brief_run_has_the_same_tables_and_mesh_without_the_large_files() {
+    let scratch = Scratch::new();
+    scratch.voxplane("generate torus --size 32 --noise 0.05 -o torus.tif");
+    scratch.voxplane("analyze torus.tif -o all");
+    scratch.voxplane("analyze torus.tif -o brief --brief");
+    for file in ["summary.json", "regions.csv", "neighbours.csv", "profiles.csv", "mesh.ply"] {
+        assert!(scratch.read(&format!("brief/{file}")) == scratch.read(&format!("all/{file}")));
+    }
+    let has = |file: &str| scratch.path("brief").join(file).exists();
+    assert!(has("report.html") && !has("normals.ply") && !has("polygons.ply"));
+}

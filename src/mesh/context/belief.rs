@@ -7,6 +7,7 @@
 use crate::geometry::Scene;
 use crate::index::TiVec;
 use crate::lattice::vector::dot;
+use crate::parallel;
 use crate::segment::{OrientedPlane, Region, RegionId};
 use crate::surface::{Surfel, SurfelId};
 use rayon::prelude::*;
@@ -23,11 +24,14 @@ const SUM_STEPS: f64 = 4096.0;
 pub(super) fn believed_regions(scene: Scene) -> TiVec<RegionId, bool> {
     let (labels, regions) = (&scene.segmentation.labels, &scene.segmentation.regions);
     let sums: Vec<_> = regions.raw.par_iter().map(|_| AtomicU64::new(0)).collect();
-    labels.raw.par_iter().enumerate().for_each(|(id, &label)| {
-        if regions.get(label).is_some_and(|region| !region.flat) {
-            let miss = estimate_miss(scene, id.into());
-            if miss > 0.0 {
-                sums[label.index()].fetch_add((miss * miss * SUM_STEPS) as u64, Relaxed);
+    parallel::for_each(scene.surface.ids().chunks(parallel::LIGHT_CHUNK), |ids| {
+        for (id, &label) in ids.iter().zip(ids.of(labels)) {
+            if regions.get(label).is_some_and(|region| !region.flat) {
+                let miss = estimate_miss(scene, id);
+                let steps = (miss * miss.abs() * SUM_STEPS) as u32;
+                if steps > 0 {
+                    sums[label.index()].fetch_add(steps.into(), Relaxed);
+                }
             }
         }
     });
@@ -45,8 +49,8 @@ pub(super) fn is_believed_alone(scene: Scene, id: SurfelId) -> bool {
 
 #[inline]
 fn estimate_miss(scene: Scene, id: SurfelId) -> f64 {
-    let tangent = OrientedPlane::through(scene.position(id), scene.normal(id));
-    miss(&tangent, scene.surface.faces()[id])
+    let (position, normal) = scene.tangent(id);
+    miss(&OrientedPlane::through(position, normal), scene.surface.faces()[id])
 }
 
 /// How far one of a surfel's two voxels is on the wrong side of `plane`. Not positive if neither is.

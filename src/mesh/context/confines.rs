@@ -52,13 +52,13 @@ impl<'a> Confines<'a> {
     /// Shortens a move from a voxel corner, axis by axis, so that it stops short of the border.
     #[inline]
     pub(crate) fn clamp_move(&self, from: VoxelCorner, offset: [f64; 3]) -> [f64; 3] {
-        std::array::from_fn(|axis| {
-            if offset[axis].abs() > 1.0 - f64::from(CLEARANCE) {
-                self.clamp_along(from, axis, offset[axis])
-            } else {
-                offset[axis]
+        let mut offset = offset;
+        for (axis, length) in offset.iter_mut().enumerate() {
+            if length.abs() > 1.0 - f64::from(CLEARANCE) {
+                *length = self.clamp_along(from, axis, *length);
             }
-        })
+        }
+        offset
     }
 
     /// Follows the four rows of voxels round the way. A row that is barred from the start sets no

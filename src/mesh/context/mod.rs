@@ -18,11 +18,12 @@ mod support;
 pub(super) use confines::Confines;
 #[cfg(test)]
 pub(super) use plane_rules::trusted_planes;
-pub(super) use support::{SupportId, Supports};
+pub(super) use support::{FaceTangent, SupportId, Supports};
 
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::progress::Progress;
+use crate::simd::Vectors;
 use crate::surface::Surface;
 use crate::volume::BitVolume;
 
@@ -53,6 +54,7 @@ pub(super) struct MeshingContext<'a> {
     pub reach: f32,
     /// How far a vertex may leave a plane to undo a fold.
     pub slack: f64,
+    pub vectors: Vectors,
 }
 
 impl<'a> MeshingContext<'a> {
@@ -67,6 +69,7 @@ impl<'a> MeshingContext<'a> {
             tolerance: tolerance as f32,
             reach: (REACH_SHARE * tolerance) as f32,
             slack,
+            vectors: Vectors::default(),
         })
     }
 }

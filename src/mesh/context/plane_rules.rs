@@ -100,11 +100,11 @@ impl PlaneRules<'_> {
 /// turned by θ from its tangent is `radius · θ² / 2` from it.
 #[inline]
 pub(super) fn bends_away(scene: Scene, plane: &OrientedPlane, id: SurfelId) -> bool {
-    if scene.curvatures(id) == [0.0; 2] {
+    if !scene.is_curved(id) {
         return false;
     }
-    let (lift, turn) =
-        (plane.height(scene.position(id)).abs(), sub(scene.normal(id), plane.normal));
+    let (position, normal) = scene.tangent(id);
+    let (lift, turn) = (plane.height(position).abs(), sub(normal, plane.normal));
     lift > MOST_LIFT && 2.0 * lift >= LEAST_RADIUS * dot(turn, turn)
 }
 

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::geometry::Scene;
 use crate::index::{TiVec, index_type};
 use crate::lattice::Direction;
-use crate::lattice::vector::{scale, sub};
+use crate::lattice::vector::{dot, scale, sub};
 use crate::mesh::float::{narrow, widen};
 use crate::mesh::umbrella::VoxelCorner;
 use crate::progress::Progress;
@@ -26,6 +26,22 @@ index_type! {
     /// A region, under its own number, or a lattice plane, numbered after the regions by direction
     /// and then by level. A speck, and roughness that no plane takes, has `NONE`.
     pub(crate) struct SupportId;
+}
+
+/// The tangent plane that a voxel face stands for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct FaceTangent {
+    pub centre: [f32; 3],
+    /// From there to the point of the surface.
+    pub lift: [f32; 3],
+    /// Outwards, of unit length.
+    pub normal: [f32; 3],
+    /// Its cosine with the face's own.
+    pub facing: f32,
+    pub support: SupportId,
+    pub has_plane: bool,
+    /// How many surfels the region has that vouches for the face, or 0. A cap has `None`.
+    pub backing: Option<u32>,
 }
 
 pub(crate) struct Supports<'a> {
@@ -106,40 +122,32 @@ impl<'a> Supports<'a> {
         self.is_believed[region].then_some(region)
     }
 
-    /// How many surfels the region has that vouches for a face that is no cap, or 0.
-    #[inline]
-    pub(crate) fn size(&self, face: SurfelId, support: SupportId) -> usize {
-        self.backing(face, support).map_or(0, |id| self.scene.segmentation.regions[id].surfels)
-    }
-
     /// The normal of the plane that fits a support, be it flat or not.
     pub(crate) fn main_normal(&self, support: SupportId) -> Option<[f64; 3]> {
         let plane = self.plane(support).or_else(|| Some(&self.region(support)?.plane))?;
         Some(plane.normal)
     }
 
-    /// The outward unit normal at a face that has this support.
+    /// What a face that has this support asks of the mesh.
     #[inline]
-    pub(crate) fn normal(&self, face: SurfelId, support: SupportId) -> [f32; 3] {
-        match self.plane(support) {
-            Some(plane) => narrow(plane.normal),
-            None if self.is_bare(face, support) => {
-                narrow(self.scene.surface.faces()[face].direction().vector())
-            }
-            None => narrow(self.scene.normal(face)),
-        }
-    }
-
-    /// The point of the surface for a face that has this support.
-    #[inline]
-    pub(crate) fn point(&self, face: SurfelId, support: SupportId) -> [f64; 3] {
-        match self.plane(support) {
-            Some(plane) => {
-                let centre = self.scene.surface.faces()[face].centre();
-                sub(centre, scale(plane.normal, plane.height(centre)))
-            }
-            None if self.is_bare(face, support) => self.scene.surface.point(face),
-            None => self.scene.position(face),
+    pub(crate) fn tangent(&self, face: SurfelId, support: SupportId) -> FaceTangent {
+        let surfel = self.scene.surface.faces()[face];
+        let (centre, outwards) = (surfel.centre(), surfel.direction().vector());
+        let (plane, is_cap) = (self.plane(support), self.is_cap(support));
+        let (point, normal) = match plane {
+            Some(plane) => (sub(centre, scale(plane.normal, plane.height(centre))), plane.normal),
+            None if self.is_bare(face, support) => (self.scene.surface.point(face), outwards),
+            None => self.scene.tangent(face),
+        };
+        let size = |id: RegionId| self.scene.segmentation.regions[id].surfels as u32;
+        FaceTangent {
+            centre: narrow(centre),
+            lift: narrow(sub(point, centre)),
+            normal: narrow(normal),
+            facing: dot(normal, outwards) as f32,
+            support,
+            has_plane: plane.is_some(),
+            backing: (!is_cap).then(|| self.backing(face, support).map_or(0, size)),
         }
     }
 

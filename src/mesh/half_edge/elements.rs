@@ -2,7 +2,6 @@
 
 use super::chain::BoundaryChain;
 use crate::index::index_type;
-use crate::lattice::vector::dot;
 use crate::mesh::context::SupportId;
 use crate::mesh::umbrella::{SurfelCorner, VoxelCorner};
 use crate::surface::SurfelId;
@@ -168,6 +167,7 @@ impl MeshVertex {
 
     #[inline]
     pub(crate) fn is_sharp(&self) -> bool {
-        dot(self.normal, self.normal) == 0.0
+        let [x, y, z] = self.normal;
+        (x.to_bits() | y.to_bits() | z.to_bits()) << 1 == 0
     }
 }

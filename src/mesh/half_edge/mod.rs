@@ -21,5 +21,5 @@ pub(super) use chain::{BoundaryChain, are_near_segment};
 pub(super) use elements::{
     FaceId, HalfEdge, HalfEdgeId, MeshFace, MeshVertex, VertexAddress, VertexId,
 };
-pub(super) use star::{MOST_SPOKES, Spoke, Star};
+pub(super) use star::{MOST_SPOKES, Spoke, Star, VertexLanes};
 pub(super) use topology::{HalfEdgeMesh, edge_key};

@@ -3,6 +3,9 @@
 //! The bin is halved, axis by axis, until few boxes are left in each cell, and those are compared
 //! all with all. A pair that is in several cells counts in the one that holds its overlap's low corner.
 
+use crate::simd::*;
+use fearless_simd::u64x8;
+
 /// The side of a bin, in voxels. Larger ones take each thread more memory in noise; smaller ones
 /// list more triangles twice.
 pub(super) const BIN: f32 = 32.0;
@@ -12,7 +15,10 @@ const STEPS: u64 = 1 << 13;
 
 /// Cells with so many boxes are not halved. With fewer, most boxes are in several cells; with more,
 /// comparing all with all takes over.
-const FEW_BOXES: usize = 40;
+const FEW_BOXES: usize = 128;
+
+/// So many boxes make one word of bits.
+const GROUP: usize = 64;
 
 /// Three coordinates in one word, which a single subtraction compares.
 #[derive(Clone, Copy)]
@@ -96,22 +102,48 @@ fn search_cell(
     }
 }
 
-#[inline]
 fn compare_all(boxes: &[BinBox], corner: PackedPoint, visit: &mut impl FnMut(u32, u32)) {
-    for (at, a) in boxes.iter().enumerate() {
-        let starts_here = a.low.reaches(corner);
-        for others in boxes[..at].chunks(64) {
-            let mut overlapping = 0u64;
-            for (k, b) in others.iter().enumerate() {
-                let axes = a.high.reaches(b.low)
-                    & b.high.reaches(a.low)
-                    & (starts_here | b.low.reaches(corner));
-                overlapping |= u64::from(axes == PackedPoint::TOP_BITS) << k;
-            }
-            while overlapping != 0 {
-                visit(a.item, others[overlapping.trailing_zeros() as usize].item);
-                overlapping &= overlapping - 1;
+    for (first, others) in (0..).step_by(GROUP).zip(boxes.chunks(GROUP)) {
+        let mut columns = [[0; GROUP]; 3];
+        for (k, b) in others.iter().enumerate() {
+            (columns[0][k], columns[1][k]) = (b.low.0, b.high.0 | PackedPoint::TOP_BITS);
+            columns[2][k] = b.low.reaches(corner);
+        }
+        let later = &boxes[first + 1..];
+        for (done, batch) in (0..).step_by(GROUP).zip(later.chunks(GROUP)) {
+            let mut sets = [0; GROUP];
+            vectorised!(simd => for (earlier, (a, set)) in (done + 1..).zip(batch.iter().zip(&mut sets)) {
+                *set = overlapping(simd, a, corner, &columns, earlier.min(others.len()));
+            });
+            for (a, mut set) in batch.iter().zip(sets) {
+                while set != 0 {
+                    visit(a.item, others[set.trailing_zeros() as usize].item);
+                    set &= set - 1;
+                }
             }
         }
     }
+}
+
+/// A bit for each of the first `count` boxes that `a` overlaps in this cell. The `columns` have their
+/// low corners, their high ones with the top bits set, and on which axes they start in the cell.
+#[inline(always)]
+fn overlapping<S: Simd>(
+    simd: S,
+    a: &BinBox,
+    corner: PackedPoint,
+    columns: &[[u64; GROUP]; 3],
+    count: usize,
+) -> u64 {
+    let (high, starts_here) =
+        (u64x8::splat(simd, a.high.0 | PackedPoint::TOP_BITS), a.low.reaches(corner));
+    let mut set = 0;
+    for first in (0..count).step_by(8) {
+        let lows = u64x8::from_slice(simd, &columns[0][first..first + 8]);
+        let highs = u64x8::from_slice(simd, &columns[1][first..first + 8]);
+        let start_here = u64x8::from_slice(simd, &columns[2][first..first + 8]);
+        let axes = (high - lows) & (highs - a.low.0) & (start_here | starts_here);
+        set |= axes.simd_eq(PackedPoint::TOP_BITS).to_bitmask() << first;
+    }
+    set & u64::MAX >> (GROUP - count)
 }

@@ -18,7 +18,7 @@ mod quads;
 mod squares;
 mod triangulate;
 
-use super::context::{MeshingContext, SupportId};
+use super::context::{FaceTangent, MeshingContext};
 use super::half_edge::{HalfEdgeMesh, MeshVertex, VertexId};
 use super::umbrella::{SurfelCorner, Umbrella, VoxelCorner};
 use crate::index::IdRange;
@@ -58,6 +58,8 @@ struct UmbrellaFindings {
     doubtful: Vec<VertexId>,
     /// Each by the corner that it starts at.
     neck_sides: Vec<SurfelCorner>,
+    /// Room for those of one umbrella.
+    tangents: [FaceTangent; Umbrella::CAPACITY],
 }
 
 /// Gives one vertex to all corners in the umbrella of `start`.
@@ -80,20 +82,23 @@ fn add_umbrella(
         umbrella = Umbrella::round(context.surface, first);
     }
     let corners = umbrella.corners();
-    let mut supports = [SupportId::NONE; Umbrella::CAPACITY];
-    for (support, &SurfelCorner { surfel, .. }) in supports.iter_mut().zip(corners) {
-        *support = quads.support(surfel).unwrap_or_else(|| context.supports.of(surfel));
+    for (tangent, corner) in found.tangents.iter_mut().zip(corners) {
+        *tangent = quads.tangent(&context.supports, corner.surfel);
     }
-    let supports = &supports[..corners.len()];
+    let faces = &found.tangents[..corners.len()];
     let anchor = VoxelCorner::of(context.surface.faces()[start.surfel], start.k);
-    let placed = CornerSite { context, anchor, corners, supports }.place();
+    let placed = CornerSite { context, anchor, faces }.place();
     let vertex = MeshVertex {
         missing_faces,
         rough: placed.rough,
-        pinned: supports.iter().any(|&support| context.supports.plane(support).is_some()),
+        pinned: faces.iter().any(|face| face.has_plane),
         ..MeshVertex::new(placed.position, placed.normal, anchor, first)
     };
     let id = quads.add_vertex(vertex, length(sub(placed.position, anchor.position())));
-    found.doubtful.extend(placed.doubtful.then_some(id));
-    found.neck_sides.extend(umbrella.neck(context.surface).into_iter().flatten());
+    if placed.doubtful {
+        found.doubtful.push(id);
+    }
+    if let Some(sides) = umbrella.neck(context.surface) {
+        found.neck_sides.extend(sides);
+    }
 }

@@ -17,31 +17,31 @@
 //!    would break the reach or the confines is skipped, and its triangles there stay free. A cap's
 //!    never is, since it passes through the voxel corner.
 
-use super::quadric_error::{TangentPlane, minimise_quadric_error, project_onto_smooth_surface};
+use super::quadric_error::{minimise_quadric_error, project_onto_smooth_surface};
 use crate::lattice::vector::{add, dot, length, scale, sub, unit};
-use crate::mesh::context::{MeshingContext, SupportId};
+use crate::mesh::context::{FaceTangent, MeshingContext, SupportId};
 use crate::mesh::float::{narrow, widen};
-use crate::mesh::umbrella::{SurfelCorner, Umbrella, VoxelCorner};
+use crate::mesh::umbrella::{Umbrella, VoxelCorner};
 
 /// Normals that keep this cosine (23°) with their mean belong to one smooth surface. Lower rounds
 /// blunt edges; higher takes noise and thin struts for sharp edges.
-const SMOOTH_COSINE: f64 = 0.92;
+const SMOOTH_COSINE: f32 = 0.92;
 
 /// A normal with a lower cosine (120°) to its own face contradicts it. Nearer to 0 the flanks of
 /// ordinary roughness are doubted; nearer to −1 the far side of a thin wall steers the vertex.
-const CONTRADICTING_COSINE: f64 = -0.5;
+const CONTRADICTING_COSINE: f32 = -0.5;
 
 /// The share of the way to the middle that a rough vertex goes, which parts the sheets that touch in
 /// one voxel corner. Less is lost in rounding; more shrinks specks.
-const ROUGH_SHARE: f64 = 1.0 / 128.0;
+const ROUGH_SHARE: f32 = 1.0 / 128.0;
 
 /// The same for a doubtful vertex. Less leaves touching sheets so close that they cross when
 /// simplified; more thins out what is only a voxel thick.
-const DOUBTFUL_SHARE: f64 = 0.5;
+const DOUBTFUL_SHARE: f32 = 0.5;
 
 /// How far a vertex in its cell is from the corner on each axis, in voxels. From 0.5 up it can meet
 /// the vertex of the next cell; less leaves steps in the surface.
-const HALF_CELL: f64 = 0.47;
+const HALF_CELL: f32 = 0.47;
 
 /// The longest first guess, in voxels. More lets noisy normals draw spikes; less blunts the corners
 /// of curved regions, which can lie a voxel away.
@@ -57,11 +57,11 @@ const PARALLEL_SINE_SQUARED: f64 = 1e-4;
 
 /// Regions with fewer surfels are specks, and say nothing about a corner that is not smooth. Lower
 /// shrinks single voxels; higher leaves the tight bends of a finely cut surface as voxels.
-const SPECK_SURFELS: usize = 12;
+const SPECK_SURFELS: u32 = 12;
 
 /// Regions with this many surfels may draw a sharp edge out of its cell. Lower makes thin features
 /// cross each other; higher leaves the creases of small faces jagged.
-const LARGE_SURFELS: usize = 150;
+const LARGE_SURFELS: u32 = 150;
 
 pub(super) struct PlacedVertex {
     pub position: [f32; 3],
@@ -71,90 +71,70 @@ pub(super) struct PlacedVertex {
     pub doubtful: bool,
 }
 
-/// An umbrella round `anchor`, with the support of each face. Offsets are from the anchor.
+/// An umbrella round `anchor`, with the tangent of each face. Offsets are from the anchor.
 pub(super) struct CornerSite<'a> {
     pub context: &'a MeshingContext<'a>,
     pub anchor: VoxelCorner,
-    pub corners: &'a [SurfelCorner],
-    pub supports: &'a [SupportId],
+    pub faces: &'a [FaceTangent],
 }
 
 impl CornerSite<'_> {
     #[inline]
     pub(super) fn place(&self) -> PlacedVertex {
-        let (faces, origin) = (self.context.surface.faces(), widen(self.anchor.position()));
-        let centres = self.corners.iter().map(|corner| faces[corner.surfel].doubled_centre());
-        let sum = centres.fold([0; 3], add);
-        let middle = sub(scale(widen(sum), 0.5 / self.corners.len() as f64), origin);
+        let (faces, origin) = (self.faces, self.anchor.position());
+        let (mut middle, mut normals, mut least_cosine) = ([0.0; 3], [0.0; 3], 1.0);
+        let (mut planar_count, mut largest, mut is_uniform) = (0, 0, true);
+        for face in faces {
+            (middle, normals) = (add(middle, sub(face.centre, origin)), add(normals, face.normal));
+            least_cosine = if face.facing < least_cosine { face.facing } else { least_cosine };
+            planar_count += usize::from(face.has_plane);
+            largest = largest.max(face.backing.unwrap_or(0));
+            is_uniform &= face.support == faces[0].support;
+        }
+        let middle = scale(middle, 1.0 / faces.len() as f32);
         // The short cut for a corner inside one plane.
-        if let Some(plane) = self.context.supports.plane(self.supports[0])
-            && self.supports.iter().all(|&support| support == self.supports[0])
-        {
+        if is_uniform && let Some(plane) = self.context.supports.plane(faces[0].support) {
+            let (origin, middle) = (widen(origin), widen(middle));
             let offset = sub(middle, scale(plane.normal, plane.height(add(origin, middle))));
             if self.is_allowed(offset, self.context.reach.into()) {
                 let (position, normal) = (narrow(add(origin, offset)), narrow(plane.normal));
                 return PlacedVertex { position, normal, rough: false, doubtful: false };
             }
         }
-        self.place_by_case(middle)
-    }
 
-    fn place_by_case(&self, middle: [f64; 3]) -> PlacedVertex {
-        let MeshingContext { surface, supports, .. } = self.context;
-        let origin = widen(self.anchor.position());
-        let mut tangents = [TangentPlane::default(); Umbrella::CAPACITY];
-        let mut planar = [SupportId::NONE; Umbrella::CAPACITY];
-        let (mut planar_count, mut least_cosine) = (0, 1f64);
-        for ((tangent, corner), &support) in
-            tangents.iter_mut().zip(self.corners).zip(self.supports)
-        {
-            let face = surface.faces()[corner.surfel];
-            let normal = widen(supports.normal(corner.surfel, support));
-            least_cosine = least_cosine.min(dot(normal, face.direction().vector()));
-            if supports.plane(support).is_some() {
-                planar[planar_count] = support;
-                planar_count += 1;
-            }
-            let point = sub(supports.point(corner.surfel, support), origin);
-            *tangent = TangentPlane { normal, point };
-        }
-        let tangents = &tangents[..self.corners.len()];
-
-        let is_planar = planar_count == self.corners.len();
+        let is_planar = planar_count == faces.len();
         let contradicts = !is_planar && least_cosine < CONTRADICTING_COSINE;
-        let largest = self.region_sizes().max().unwrap_or(0);
-        let agree = |&mean: &_| tangents.iter().all(|t| dot(t.normal, mean) > SMOOTH_COSINE);
-        let normal = unit(tangents.iter().map(|tangent| tangent.normal).fold([0.0; 3], add))
-            .filter(|mean| !contradicts && (is_planar || largest > 0) && agree(mean));
+        let agree = |&mean: &_| {
+            faces.iter().fold(true, |all, face| all & (dot(face.normal, mean) > SMOOTH_COSINE))
+        };
+        let normal =
+            unit(normals).filter(|mean| !contradicts && (is_planar || largest > 0) && agree(mean));
         let doubtful = !is_planar && normal.is_none() && (contradicts || self.sheets_touch());
         let is_rough = normal.is_none() && largest < SPECK_SURFELS;
-        let in_cell = |guess: [f64; 3]| guess.map(|c| c.clamp(-HALF_CELL, HALF_CELL));
-        let is_small = || self.region_sizes().any(|size| size < LARGE_SURFELS);
+        let in_cell = |[x, y, z]: [f32; 3]| {
+            let limit = |c: f32| c.clamp(-HALF_CELL, HALF_CELL);
+            [limit(x), limit(y), limit(z)]
+        };
+        let is_small =
+            || faces.iter().any(|face| face.backing.is_some_and(|size| size < LARGE_SURFELS));
         let guess = match normal {
             _ if is_planar => middle,
-            Some(normal) => project_onto_smooth_surface(tangents, middle, normal),
+            Some(normal) => project_onto_smooth_surface(faces, origin, middle, normal),
             None if is_rough => scale(middle, ROUGH_SHARE),
             None if doubtful => scale(middle, DOUBTFUL_SHARE),
-            None if is_small() => in_cell(minimise_quadric_error(tangents, middle)),
-            None => minimise_quadric_error(tangents, middle),
+            None if is_small() => in_cell(minimise_quadric_error(faces, origin, middle)),
+            None => minimise_quadric_error(faces, origin, middle),
         };
-        let offset = self.project_onto_planes(self.limit(guess), &mut planar[..planar_count]);
+        let mut offset = self.limit(widen(guess));
+        if planar_count > 0 {
+            offset = self.project_onto_planes(offset);
+        }
         PlacedVertex {
-            position: narrow(add(origin, offset)),
-            normal: narrow(normal.unwrap_or_default()),
+            position: narrow(add(widen(origin), offset)),
+            normal: normal.unwrap_or_default(),
             rough: is_rough && planar_count == 0,
             doubtful,
         }
-    }
-
-    /// For each face that is no cap; 0 where no region vouches for it.
-    #[inline]
-    fn region_sizes(&self) -> impl Iterator<Item = usize> {
-        let supports = &self.context.supports;
-        let faces = self.corners.iter().zip(self.supports);
-        faces
-            .filter(|&(_, &id)| !supports.is_cap(id))
-            .map(|(corner, &id)| supports.size(corner.surfel, id))
     }
 
     /// Whether more faces meet at the anchor than this umbrella has.
@@ -162,7 +142,7 @@ impl CornerSite<'_> {
         let is_inside = |octant| self.context.inside.get(self.anchor.voxel(octant));
         let bits = (0..8).fold(0, |bits, octant| bits | u8::from(is_inside(octant)) << octant);
         let faces = |step: u8, mask: u8| ((bits ^ bits >> step) & mask).count_ones() as usize;
-        faces(1, 0x55) + faces(2, 0x33) + faces(4, 0x0f) > self.corners.len()
+        faces(1, 0x55) + faces(2, 0x33) + faces(4, 0x0f) > self.faces.len()
     }
 
     #[inline]
@@ -174,7 +154,10 @@ impl CornerSite<'_> {
         self.context.confines.clamp_move(self.anchor, offset)
     }
 
-    fn project_onto_planes(&self, mut offset: [f64; 3], planar: &mut [SupportId]) -> [f64; 3] {
+    fn project_onto_planes(&self, mut offset: [f64; 3]) -> [f64; 3] {
+        let mut planar = [SupportId::NONE; Umbrella::CAPACITY];
+        planar.iter_mut().zip(self.faces).for_each(|(support, face)| *support = face.support);
+        let planar = &mut planar[..self.faces.len()];
         let (supports, origin) = (&self.context.supports, widen(self.anchor.position()));
         // Caps come first, then the regions from the largest down.
         planar.sort_unstable_by_key(|&support| (!supports.is_cap(support), support));

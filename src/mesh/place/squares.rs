@@ -11,7 +11,7 @@
 
 use super::height_field::{BitRows, HeightField, SIDE, eroded};
 use super::quads::QuadMesh;
-use crate::lattice::vector::{dot, sub};
+use crate::lattice::vector::{add, dot, sub};
 use crate::mesh::context::{MeshingContext, SupportId};
 use crate::mesh::float::narrow;
 use crate::mesh::half_edge::{MeshVertex, VertexId};
@@ -154,7 +154,8 @@ fn square_vertex(
     let top = |across: usize, along: usize| field.tops[(y - 1 + along) * SIDE + x - 1 + across];
     let centre = |id: SurfelId| surface.faces()[id].centre();
     let surfel = top(side / 2, side / 2);
-    let (normal, plane) = (supports.normal(surfel, support), supports.plane(support));
+    let (middle, plane) = (supports.tangent(surfel, support), supports.plane(support));
+    let normal = middle.normal;
     let (position, error) = if let Some(plane) = plane {
         let mut position = centre(surfel);
         if side == 1 {
@@ -165,7 +166,7 @@ fn square_vertex(
         (narrow(position), MOST_ERROR.min(context.reach))
     } else {
         let turns = |(across, along)| {
-            let turn = sub(supports.normal(top(across, along), support), normal);
+            let turn = sub(supports.tangent(top(across, along), support).normal, normal);
             dot(turn, turn) * (side * side) as f32 > MOST_TURN * MOST_TURN
         };
         if !CURVED_SIDES.contains(&side)
@@ -173,7 +174,7 @@ fn square_vertex(
         {
             return None;
         }
-        let position = narrow(supports.point(surfel, support));
+        let position = add(middle.centre, middle.lift);
         let tops = (0..=side).flat_map(|along| (0..=side).map(move |across| top(across, along)));
         let heights = tops.map(|id| dot(normal, sub(narrow(centre(id)), position)).abs());
         // A face's corners are half a diagonal from its centre.

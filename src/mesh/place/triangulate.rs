@@ -3,8 +3,7 @@
 use super::quads::QuadMesh;
 use crate::index::TiVec;
 use crate::lattice::vector::{add, cross, dot, scale, sub};
-use crate::mesh::context::{SupportId, Supports};
-use crate::mesh::float::narrow;
+use crate::mesh::context::{FaceTangent, SupportId, Supports};
 use crate::mesh::half_edge::{
     BoundaryChain, HalfEdge, HalfEdgeId, HalfEdgeMesh, MeshFace, VertexId,
 };
@@ -15,29 +14,35 @@ use crate::surface::SurfelId;
 const DIAGONAL_MARGIN: f32 = 0.01;
 
 /// The triangles of the `kept` faces.
-pub(super) fn triangulate(supports: &Supports, quads: QuadMesh, kept: &[SurfelId]) -> HalfEdgeMesh {
+pub(super) fn triangulate(
+    supports: &Supports,
+    mut quads: QuadMesh,
+    kept: &[SurfelId],
+) -> HalfEdgeMesh {
     let triangles = 2 * kept.len() + 4 * quads.middles.len();
     let mesh = HalfEdgeMesh {
         changed: vec![true; quads.vertices.len()].into(),
-        vertices: quads.vertices,
+        vertices: std::mem::take(&mut quads.vertices),
         half_edges: TiVec::with_capacity(3 * triangles),
         faces: TiVec::with_capacity(triangles),
         ..HalfEdgeMesh::default()
     };
     let outgoing = TiVec::with_capacity(3 * triangles);
-    let mut triangulator = Triangulator { supports, mesh, errors: quads.errors, outgoing };
+    let mut triangulator =
+        Triangulator { supports, mesh, errors: std::mem::take(&mut quads.errors), outgoing };
     for &surfel in kept {
         let at = quads.surfels.offset_of(surfel);
         let (support, corners) = (quads.supports[at], quads.corners[at]);
-        let first = triangulator.first_corner(surfel, support, corners);
-        triangulator.book_bulge(surfel, support, corners);
+        let tangent = quads.tangent(supports, surfel);
+        let first = triangulator.first_corner(tangent.normal, corners);
+        triangulator.book_bulge(&tangent, corners);
         let middles = quads.middles.get(&surfel).unwrap_or(&[VertexId::NONE; 4]);
         for k in [first, first + 2] {
             let sides = [middles[k], middles[(k + 1) % 4]];
             triangulator.add_half(
                 surfel,
                 support,
-                [k, k + 1, k + 2].map(|k| corners[k % 4]),
+                [corners[k], corners[(k + 1) % 4], corners[(k + 2) % 4]],
                 sides,
             );
         }
@@ -61,13 +66,8 @@ struct Triangulator<'a> {
 impl Triangulator<'_> {
     /// Where the diagonal starts that leaves the smaller triangle larger, seen along the normal.
     #[inline]
-    fn first_corner(
-        &self,
-        surfel: SurfelId,
-        support: SupportId,
-        [a, b, c, d]: [VertexId; 4],
-    ) -> usize {
-        let (normal, vertices) = (self.supports.normal(surfel, support), &self.mesh.vertices);
+    fn first_corner(&self, normal: [f32; 3], [a, b, c, d]: [VertexId; 4]) -> usize {
+        let vertices = &self.mesh.vertices;
         let side = |end: VertexId| sub(vertices[end].position, vertices[a].position);
         let area = |u, v| dot(cross(side(u), side(v)), normal);
         let (abc, acd, abd) = (area(b, c), area(c, d), area(b, d));
@@ -77,14 +77,14 @@ impl Triangulator<'_> {
     /// Books the volume between a curved face's quadrilateral and its point of the surface. A
     /// paraboloid over a square has two thirds of its height on average.
     #[inline]
-    fn book_bulge(&mut self, surfel: SurfelId, support: SupportId, corners: [VertexId; 4]) {
-        if self.supports.plane(support).is_some() || self.mesh.vertices[corners[0]].rough {
+    fn book_bulge(&mut self, tangent: &FaceTangent, corners: [VertexId; 4]) {
+        if tangent.has_plane || self.mesh.vertices[corners[0]].rough {
             return;
         }
         let position = |k: usize| self.mesh.vertices[corners[k]].position;
         let [a, b, c, d] = [position(0), position(1), position(2), position(3)];
         let middle = scale(add(add(a, b), add(c, d)), 0.25);
-        let rise = sub(narrow(self.supports.point(surfel, support)), middle);
+        let rise = add(sub(tangent.centre, middle), tangent.lift);
         let volume = dot(cross(sub(c, a), sub(d, b)), rise) / 3.0;
         corners.into_iter().for_each(|id| self.mesh.vertices[id].volume_deficit += volume / 4.0);
     }

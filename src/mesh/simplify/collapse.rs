@@ -33,10 +33,10 @@ pub(super) fn try_remove_vertex(
     if !star.gather(mesh, centre) || star.outline_spokes == 1 || star.has_rough_neighbour {
         return None;
     }
-    let mut validator = CollapseValidator::new(context, mesh, star, goal);
-    let mut tried = 0u64;
-    for _ in 0..if star.has_free_face { FREE_ATTEMPTS } else { star.spokes().len() } {
-        let along = shortest_spoke(star, tried)?;
+    let attempts = if star.has_free_face { FREE_ATTEMPTS } else { star.spokes().len() };
+    let (mut validator, mut tried) = (CollapseValidator::new(context, mesh, star, goal), 0u64);
+    for _ in 0..attempts {
+        let along = shortest_spoke(validator.star, tried)?;
         tried |= 1 << along;
         if let Some(error) = validator.error_after(along) {
             if star.has_free_face {

@@ -13,11 +13,15 @@
 
 use super::deviation::diagonal_gap;
 use super::folds::{is_fold, is_folded_across};
-use super::quality::{TriangleQuality, WorstQuality, follows_surface};
+use super::quality::{TriangleLanes, WorstQuality, cuts_bend};
 use super::volume::share_deficit;
 use crate::lattice::vector::{cross, dot, sub};
-use crate::mesh::context::MeshingContext;
-use crate::mesh::half_edge::{BoundaryChain, HalfEdge, HalfEdgeId, HalfEdgeMesh};
+use crate::mesh::context::{MeshingContext, SupportId};
+use crate::mesh::float::narrow;
+use crate::mesh::half_edge::{
+    BoundaryChain, HalfEdge, HalfEdgeId, HalfEdgeMesh, MeshVertex, VertexLanes,
+};
+use crate::simd::*;
 
 /// How far a flip may move free faces, in voxels, unless it undoes a fold. More notches ridges for
 /// the sake of round faces; less leaves slivers on curved surfaces.
@@ -93,19 +97,9 @@ fn error_after(
     }
 
     let (face, former) = (mesh.face_of(edge), cross(new, old));
-    let quality = |corners| TriangleQuality::of(context, face.plane, corners, former);
-    let least = |pair: [TriangleQuality; 2]| pair[0].roundness.min(pair[1].roundness);
-    let worst = |pair: [TriangleQuality; 2]| WorstQuality::OF_NONE.and(pair[0]).and(pair[1]);
-    let before = [quality([a, b, c]), quality([b, a, d])];
-    if least(before) > ROUND_ENOUGH {
-        return None;
-    }
-    let after = [quality([d, c, a]), quality([c, d, b])];
-    if least(after) <= least(before) + LEAST_GAIN * least(before).abs()
-        || !worst(after).may_replace(worst(before))
-    {
-        return None;
-    }
+    let corners = [a, b, c, d];
+    let cuts_bend =
+        vectorised!(context.vectors, simd => gain(simd, context, face.plane, corners, former))?;
     // Within a plane the surface does not move.
     if !face.is_free() {
         return Some(0.0);
@@ -113,7 +107,7 @@ fn error_after(
 
     let step = diagonal_gap(old, new, a_to_c);
     let error = face.error.max(mesh.face_of(twin).error) + step;
-    let is_gentle = step <= GENTLE_STEP && follows_surface(c, d);
+    let is_gentle = step <= GENTLE_STEP && !cuts_bend;
     let dca = cross(sub(a.position, d.position), new);
     let cdb = cross(new, sub(b.position, c.position));
     let rim =
@@ -123,4 +117,46 @@ fn error_after(
         && !is_fold(dca, cdb)
         && !rim.iter().any(|&(side, area)| is_folded_across(mesh, side, area));
     is_allowed.then_some(error)
+}
+
+/// If the flip makes the faces rounder, whether the new diagonal cuts through a bend.
+#[inline(always)]
+fn gain<S: Simd>(
+    simd: S,
+    context: &MeshingContext,
+    plane: SupportId,
+    corners: [&MeshVertex; 4],
+    former: [f32; 3],
+) -> Option<bool> {
+    /// The corners of `abc`, `bad`, `dca` and `cdb`, each in a lane.
+    const FACES: [[u32; LANES]; 3] =
+        [[0, 1, 3, 2, 0, 0, 0, 0], [1, 0, 2, 3, 1, 1, 1, 1], [2, 3, 0, 1, 2, 2, 2, 2]];
+    let (origin, mut table) = (corners[0].position, [[[0.0; 4]; 2]; 4]);
+    for (row, vertex) in table.iter_mut().zip(corners) {
+        let ([x, y, z], [a, b, c]) = (sub(vertex.position, origin), vertex.normal);
+        *row = [[x, y, z, 0.0], [a, b, c, 0.0]];
+    }
+    let corners = [
+        VertexLanes::new(gather(simd, &table, &FACES[0])),
+        VertexLanes::new(gather(simd, &table, &FACES[1])),
+        VertexLanes::new(gather(simd, &table, &FACES[2])),
+    ];
+    let mut triangles = TriangleLanes {
+        present: first_lanes(simd, 4),
+        origin,
+        corners,
+        planes: None,
+        former: splat3(simd, former),
+    };
+    if let Some(plane) = context.supports.plane(plane) {
+        triangles.planes = Some(splat3(simd, narrow(plane.normal)));
+    }
+    let (quality, old) = (triangles.quality(simd, context), first_lanes(simd, 2));
+    let [abc, bad, dca, cdb, ..] = *quality.roundness;
+    let (before, after) = (abc.min(bad), dca.min(cdb));
+    let is_better = before <= ROUND_ENOUGH
+        && after > before + LEAST_GAIN * before.abs()
+        && (WorstQuality::OF_NONE.and(&quality, triangles.present & !old))
+            .may_replace(WorstQuality::OF_NONE.and(&quality, old));
+    is_better.then_some(cuts_bend(&corners[0], &corners[1]).test(2))
 }

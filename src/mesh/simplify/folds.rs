@@ -2,6 +2,8 @@
 
 use crate::lattice::vector::{cross, dot, sub};
 use crate::mesh::half_edge::{HalfEdgeId, HalfEdgeMesh, Spoke, Star};
+use crate::simd::*;
+use std::ops::Range;
 
 /// Two faces whose normals have a smaller cosine (150°) are folded. Nearer to 0 the true rims of
 /// thin walls are "repaired" away; nearer to −1 overlapping faces pass.
@@ -23,43 +25,62 @@ pub(super) fn is_folded_across(mesh: &HalfEdgeMesh, edge: HalfEdgeId, area: [f32
     mesh.twin(edge).get().is_some_and(|twin| is_fold(area, mesh.area_vector(twin.face())))
 }
 
-pub(super) fn folds_on_spokes(star: &Star) -> usize {
-    let spokes = star.spokes();
-    let round_first = [spokes[spokes.len() - 1], spokes[0], spokes[1]];
-    inner_folds(CENTRE, star.closed_fan()) + inner_folds(CENTRE, &round_first)
+#[inline(always)]
+pub(super) fn folds_on_spokes<S: Simd>(simd: S, star: &Star) -> u32 {
+    inner_folds(simd, star, CENTRE, 0..star.spokes().len())
 }
 
-/// Those between the star and the faces round it, with its centre moved by `offset`.
-pub(super) fn folds_on_rim(mesh: &HalfEdgeMesh, star: &Star, offset: [f32; 3]) -> usize {
-    outer_folds(mesh, offset, star.closed_fan())
+/// Those between the star and the faces round it, with its centre moved by `offset`. This and what
+/// follows needs [`Star::gather_rim`].
+#[inline(always)]
+pub(super) fn folds_on_rim<S: Simd>(simd: S, star: &Star, offset: [f32; 3]) -> u32 {
+    outer_folds(simd, star, offset, 0..star.spokes().len())
 }
 
 /// Those on all edges of the fan that a collapse along spoke `along` leaves.
-pub(super) fn folds_after_collapse(mesh: &HalfEdgeMesh, star: &Star, along: usize) -> usize {
-    let (collapsed, fan) = (&star.spokes()[along], star.fan_without(along));
-    let (target, last) = (collapsed.offset, fan.len() - 1);
+#[inline(always)]
+pub(super) fn folds_after_collapse<S: Simd>(simd: S, star: &Star, along: usize) -> u32 {
+    let (target, fan) = (star.spokes()[along].offset, star.fan_without(along));
+    let last = along + fan.len();
     // The first and the last face take over the outer edges of the two that go.
-    let takes_over = |gone: &Spoke, pair| {
-        usize::from(is_folded_across(mesh, gone.edge.next(), area_vector(target, pair)))
-    };
-    inner_folds(target, fan)
-        + outer_folds(mesh, target, fan)
-        + takes_over(collapsed, &fan[..2])
-        + takes_over(&fan[last], &fan[last - 1..])
+    inner_folds(simd, star, target, along + 1..last - 1)
+        + outer_folds(simd, star, target, along + 1..last)
+        + u32::from(is_fold(star.beyond(along), area_vector(target, fan)))
+        + u32::from(is_fold(star.beyond(last), area_vector(target, &fan[fan.len() - 2..])))
 }
 
-/// How many faces from `apex` to the ends of `spokes` are folded onto the next.
-fn inner_folds(apex: [f32; 3], spokes: &[Spoke]) -> usize {
-    let is_folded =
-        |three: &&[Spoke]| is_fold(area_vector(apex, three), area_vector(apex, &three[1..]));
-    spokes.windows(3).filter(is_folded).count()
+/// How many `faces`, with `apex` for the centre, are folded onto the next.
+#[inline(always)]
+fn inner_folds<S: Simd>(simd: S, star: &Star, apex: [f32; 3], faces: Range<usize>) -> u32 {
+    let mut folds = 0;
+    for first in faces.clone().step_by(LANES) {
+        let (own, next) = (areas(simd, star, apex, first), areas(simd, star, apex, first + 1));
+        folds += count(are_folds(own, next) & first_lanes(simd, faces.end - first));
+    }
+    folds
 }
 
 /// How many of them are folded onto the face beyond their far edge.
-fn outer_folds(mesh: &HalfEdgeMesh, apex: [f32; 3], spokes: &[Spoke]) -> usize {
-    let is_folded =
-        |pair: &&[Spoke]| is_folded_across(mesh, pair[0].edge.next(), area_vector(apex, pair));
-    spokes.windows(2).filter(is_folded).count()
+#[inline(always)]
+fn outer_folds<S: Simd>(simd: S, star: &Star, apex: [f32; 3], faces: Range<usize>) -> u32 {
+    let mut folds = 0;
+    for first in faces.clone().step_by(LANES) {
+        let is_folded = are_folds(areas(simd, star, apex, first), star.rim(simd, first));
+        folds += count(is_folded & first_lanes(simd, faces.end - first));
+    }
+    folds
+}
+
+#[inline(always)]
+fn are_folds<S: Simd>(a: [Floats<S>; 3], b: [Floats<S>; 3]) -> Flags<S> {
+    let product = dot(a, b);
+    (product * product.abs()).simd_lt(dot(a, a) * dot(b, b) * (-FOLD_COSINE * FOLD_COSINE))
+}
+
+#[inline(always)]
+fn areas<S: Simd>(simd: S, star: &Star, apex: [f32; 3], first: usize) -> [Floats<S>; 3] {
+    let apex = splat3(simd, apex);
+    cross(sub(star.ends(simd, first).offset, apex), sub(star.ends(simd, first + 1).offset, apex))
 }
 
 /// Of the face from `apex` to the ends of two spokes.

@@ -1,4 +1,4 @@
-//! How well a triangle is shaped and turned.
+//! How well triangles are shaped and turned, eight at a time.
 //!
 //! *Roundness* is the square of the mean ratio, `48 · area² / (Σ side²)²`. It is 1 for an
 //! equilateral triangle, and is made negative for one that is turned over.
@@ -7,9 +7,9 @@
 //! rounding not to turn it. A free one must be round and look the way that the surface does.
 
 use crate::lattice::vector::{add, cross, dot, sub};
-use crate::mesh::context::{MeshingContext, SupportId};
-use crate::mesh::float::narrow;
-use crate::mesh::half_edge::MeshVertex;
+use crate::mesh::context::MeshingContext;
+use crate::mesh::half_edge::VertexLanes;
+use crate::simd::*;
 
 /// The least height of a good planar triangle, in voxels. With less, rounding far from the origin
 /// tilts slivers; with more, narrow flat faces keep extra vertices.
@@ -19,9 +19,12 @@ const LEAST_HEIGHT: f32 = 0.05;
 /// lets in slivers with wild normals; more forbids the long triangles that suit a strut.
 const LEAST_ROUNDNESS: f32 = 0.08;
 
-/// A free triangle's roundness is scaled by this power of its squared cosine to the surface, which
-/// halves it at 24°. Lower lets triangles stand on edge; higher refuses those of tight curves.
-const TILT_EXPONENT: i32 = 4;
+/// A free triangle's roundness is scaled by its squared cosine to the surface, squared so many times
+/// more, which halves it at 24°. Fewer let triangles stand on edge; more refuse those of tight curves.
+const TILT_SQUARINGS: usize = 2;
+
+/// Keeps that power from becoming a subnormal number, which some processors are slow with.
+const LEAST_TILT: f32 = 1e-5;
 
 /// A triangle below this share of a good one's grade is *unfit*. At 0 those without area would pass
 /// as sound; with more, mere slivers would excuse the rough steps of a repair.
@@ -39,53 +42,72 @@ const MOST_BEND: f32 = 0.5;
 const TINY_SIDES: f32 = 1e-9;
 const TINY_PRODUCT: f32 = 1e-20;
 
-/// Of a triangle seen from the side that it should face.
+/// Of triangles seen from the side that they should face.
 #[derive(Clone, Copy)]
-pub(super) struct TriangleQuality {
+pub(super) struct TriangleQuality<S: Simd> {
     /// Twice its area if it is planar and turned over, and else 0.
-    inverted_area: f32,
-    pub roundness: f32,
+    inverted_area: Floats<S>,
+    pub roundness: Floats<S>,
     /// At least 1 for a good triangle, and negative for one that is turned over.
-    grade: f32,
+    grade: Floats<S>,
 }
 
-impl TriangleQuality {
-    /// A triangle should face as its `plane` does, else as its vertices do, and on a sharp edge as
-    /// `former` does, which may have any length.
-    #[inline]
-    pub(super) fn of(
-        context: &MeshingContext,
-        plane: SupportId,
-        [a, b, c]: [&MeshVertex; 3],
-        former: [f32; 3],
-    ) -> Self {
-        let (u, v) = (sub(b.position, a.position), sub(c.position, a.position));
-        let w = sub(c.position, b.position);
+/// A triangle in each of the `present` lanes.
+pub(super) struct TriangleLanes<S: Simd> {
+    pub present: Flags<S>,
+    /// What the offsets of the corners are from.
+    pub origin: [f32; 3],
+    pub corners: [VertexLanes<S>; 3],
+    /// The normal of each one's plane, which is zero for a free one, unless all are free.
+    pub planes: Option<[Floats<S>; 3]>,
+    /// The way that a free one should face on a sharp edge, at any length.
+    pub former: [Floats<S>; 3],
+}
+
+impl<S: Simd> TriangleLanes<S> {
+    /// A triangle should face as its plane does, else as its vertices do.
+    #[inline(always)]
+    pub(super) fn quality(&self, simd: S, context: &MeshingContext) -> TriangleQuality<S> {
+        let ([a, b, c], zero) = (self.corners, splat(simd, 0.0));
+        let (u, v, w) = (sub(b.offset, a.offset), sub(c.offset, a.offset), sub(c.offset, b.offset));
         let inverse = (dot(u, u) + dot(v, v) + dot(w, w) + TINY_SIDES).recip();
         let across = cross(u, v);
-        if dot(across, across) == 0.0
-            && [a, b, c].iter().all(|vertex| context.confines.is_on_border_edge(vertex.position))
-        {
-            // Its vertices cannot leave the border, so nothing could open it up again.
-            return Self { inverted_area: f32::INFINITY, roundness: -1.0, grade: -1.0 };
-        }
-        if let Some(plane) = context.supports.plane(plane) {
-            let area = dot(across, narrow(plane.normal));
-            // Half the sum of the squared sides is about the square of a thin triangle's base.
-            let height_squared = 2.0 * area * area.abs() * inverse;
-            return Self {
-                inverted_area: (-area).max(0.0),
-                roundness: 6.0 * height_squared * inverse,
-                grade: height_squared * (LEAST_HEIGHT * LEAST_HEIGHT).recip(),
-            };
-        }
+
         let is_sharp = a.is_sharp() | b.is_sharp() | c.is_sharp();
-        let facing = if is_sharp { former } else { add(add(a.normal, b.normal), c.normal) };
+        let facing = select3(is_sharp, self.former, add(add(a.normal, b.normal), c.normal));
         let (size, rise) = (dot(across, across), dot(across, facing));
-        let cosine_squared = rise * rise / (size * dot(facing, facing) + TINY_PRODUCT);
-        let roundness =
-            (12.0 * size * inverse * inverse * cosine_squared.powi(TILT_EXPONENT)).copysign(rise);
-        Self { inverted_area: 0.0, roundness, grade: roundness * LEAST_ROUNDNESS.recip() }
+        let mut tilt =
+            larger(rise * rise / (size * dot(facing, facing) + TINY_PRODUCT), LEAST_TILT);
+        for _ in 0..TILT_SQUARINGS {
+            tilt *= tilt;
+        }
+        let mut roundness = (size * inverse * inverse * tilt * 12.0).copysign(rise);
+        let (mut grade, mut inverted_area) = (roundness * LEAST_ROUNDNESS.recip(), zero);
+        if let Some(normal) = self.planes {
+            let (is_planar, area) = (dot(normal, normal).simd_gt(zero), dot(across, normal));
+            // Half the sum of the squared sides is about the square of a thin triangle's base.
+            let height_squared = area * area.abs() * inverse * 2.0;
+            inverted_area = larger(-area, zero);
+            roundness = is_planar.select(height_squared * inverse * 6.0, roundness);
+            grade = is_planar.select(height_squared * (LEAST_HEIGHT * LEAST_HEIGHT).recip(), grade);
+        }
+        let mut without_area = (self.present & size.simd_eq(zero)).to_bitmask();
+        while without_area != 0 {
+            let lane = without_area.trailing_zeros() as usize;
+            without_area &= without_area - 1;
+            let is_held = |corner: &VertexLanes<S>| {
+                let [x, y, z] = &corner.offset;
+                context.confines.is_on_border_edge(add(self.origin, [x[lane], y[lane], z[lane]]))
+            };
+            // Its vertices cannot leave the border, so nothing could open it up again.
+            if self.corners.iter().all(is_held) {
+                let is_stuck = Flags::from_bitmask(simd, 1 << lane);
+                inverted_area = is_stuck.select(splat(simd, f32::INFINITY), inverted_area);
+                roundness = is_stuck.select(splat(simd, -1.0), roundness);
+                grade = is_stuck.select(splat(simd, -1.0), grade);
+            }
+        }
+        TriangleQuality { inverted_area, roundness, grade }
     }
 }
 
@@ -108,12 +130,16 @@ pub(super) struct WorstQuality {
 impl WorstQuality {
     pub(super) const OF_NONE: Self = Self { grade: f32::INFINITY, unfit: 0, inverted_area: 0.0 };
 
-    #[inline]
-    pub(super) fn and(self, triangle: TriangleQuality) -> Self {
+    /// With the triangles in these `lanes` too.
+    #[inline(always)]
+    pub(super) fn and<S: Simd>(self, more: &TriangleQuality<S>, lanes: Flags<S>) -> Self {
+        let simd = more.grade.simd;
+        let grades = lanes.select(smaller(more.grade, self.grade), splat(simd, self.grade));
+        let inverted_area = lanes.select(more.inverted_area, splat(simd, 0.0)).reduce_sum();
         Self {
-            grade: if triangle.grade < self.grade { triangle.grade } else { self.grade },
-            unfit: self.unfit + u32::from(triangle.grade < UNFIT_GRADE),
-            inverted_area: self.inverted_area + triangle.inverted_area,
+            grade: grades.reduce_min(),
+            unfit: self.unfit + count(lanes & more.grade.simd_lt(UNFIT_GRADE)),
+            inverted_area: self.inverted_area + inverted_area,
         }
     }
 
@@ -134,9 +160,9 @@ impl WorstQuality {
     }
 }
 
-/// Whether a free edge between these vertices stays close to the smooth surface.
-#[inline]
-pub(super) fn follows_surface(a: &MeshVertex, b: &MeshVertex) -> bool {
-    let along = sub(b.position, a.position);
-    (dot(a.normal, along).abs() <= MOST_BEND) & (dot(b.normal, along).abs() <= MOST_BEND)
+/// Whether a free edge between these vertices leaves the smooth surface.
+#[inline(always)]
+pub(super) fn cuts_bend<S: Simd>(a: &VertexLanes<S>, b: &VertexLanes<S>) -> Flags<S> {
+    let along = sub(b.offset, a.offset);
+    larger(dot(a.normal, along).abs(), dot(b.normal, along).abs()).simd_gt(MOST_BEND)
 }

@@ -4,23 +4,25 @@
 //!    and no planar face that stands alone and is of any size vanishes.
 //! 2. **Bending.** On a smooth surface, no new edge cuts through a bend.
 //! 3. **Quality.** The new faces are good, or no worse than the old.
-//! 4. **Error.** Free faces stay within the reach of their voxel faces.
-//! 5. **Folds.** A *gentle* collapse, which moves the surface little and cuts through no bend, may
+//! 4. **Folds.** A *gentle* collapse, which moves the surface little and cuts through no bend, may
 //!    not add folds. Any other must be a repair.
+//! 5. **Error.** Free faces stay within the reach of their voxel faces.
 //! 6. **Topology.** The link condition holds.
 //!
-//! The bound of 4 alone would let the surface drift by the whole tolerance, so 2 and 5 are what keep
-//! it accurate. "No worse" in 3 and 5 matters because the first mesh has slivers and folds of its
+//! The bound of 5 alone would let the surface drift by the whole tolerance, so 2 and 4 are what keep
+//! it accurate. "No worse" in 3 and 4 matters because the first mesh has slivers and folds of its
 //! own, and a rule that asked for good faces would never be rid of them.
 
-use super::deviation::deviation;
+use super::deviation::{deviation, view_direction};
 use super::folds::{folds_after_collapse, folds_on_rim, folds_on_spokes};
 use super::link_condition::link_condition_holds;
-use super::quality::{TriangleQuality, WorstQuality, follows_surface, is_thick_enough};
-use crate::lattice::vector::{cross, length, sub};
+use super::quality::{TriangleLanes, WorstQuality, cuts_bend, is_thick_enough};
+use crate::lattice::vector::{cross, dot, length, sub};
 use crate::mesh::context::{MeshingContext, SupportId};
 use crate::mesh::float::narrow;
-use crate::mesh::half_edge::{HalfEdgeMesh, Spoke, Star, VertexId, are_near_segment};
+use crate::mesh::half_edge::{HalfEdgeMesh, Spoke, Star, VertexLanes, are_near_segment};
+use crate::simd::*;
+use std::ops::Range;
 
 /// How far a gentle collapse moves free faces at most, in voxels. More shaves off ridges and thin
 /// struts; less keeps the ripples of the voxels as triangles.
@@ -42,10 +44,11 @@ pub(super) enum CollapseGoal {
 pub(super) struct CollapseValidator<'a> {
     context: &'a MeshingContext<'a>,
     mesh: &'a HalfEdgeMesh,
-    star: &'a Star,
+    pub star: &'a mut Star,
     goal: CollapseGoal,
-    /// Of the star as it is, once a check has needed it.
+    /// Of the star as it is, each once a check has needed it.
     quality_before: Option<WorstQuality>,
+    view: Option<Option<[f32; 3]>>,
 }
 
 impl<'a> CollapseValidator<'a> {
@@ -53,28 +56,37 @@ impl<'a> CollapseValidator<'a> {
     pub(super) fn new(
         context: &'a MeshingContext<'a>,
         mesh: &'a HalfEdgeMesh,
-        star: &'a Star,
+        star: &'a mut Star,
         goal: CollapseGoal,
     ) -> Self {
-        Self { context, mesh, star, goal, quality_before: None }
+        Self { context, mesh, star, goal, quality_before: None, view: None }
     }
 
     /// The error of the free faces after a collapse, if that is allowed.
     #[inline]
     pub(super) fn error_after(&mut self, along: usize) -> Option<f32> {
-        let star = self.star;
         // Most stars are all planar. Then checks 2 to 5 come down to the new faces' thickness,
         // unless the old faces were bad too.
-        let is_planar = !star.has_free_face && self.goal == CollapseGoal::Decimate;
+        let is_planar = !self.star.has_free_face && self.goal == CollapseGoal::Decimate;
         let is_good = is_planar && self.is_planar_fan_good(along);
-        if is_planar && !is_good && self.quality_before().is_good() {
+        let vectors = self.context.vectors;
+        if !is_good {
+            self.star.gather_planes(&self.context.supports);
+        }
+        if is_planar
+            && !is_good
+            && vectorised!(vectors, simd => self.quality_before(simd)).is_good()
+        {
             return None;
         }
-        if star.outline_spokes > 0 && !self.keeps_outlines(along) {
+        if self.star.outline_spokes > 0 && !self.keeps_outlines(along) {
             return None;
         }
-        let error = if is_good { 0.0 } else { self.check_shapes(along)? };
-        link_condition_holds(self.mesh, star, along).then_some(error)
+        let error = match is_good {
+            true => 0.0,
+            false => vectorised!(vectors, simd => self.check_shapes(simd, along))?,
+        };
+        link_condition_holds(self.mesh, self.star, along).then_some(error)
     }
 
     #[inline]
@@ -93,7 +105,7 @@ impl<'a> CollapseValidator<'a> {
 
     /// Check 1.
     fn keeps_outlines(&self, along: usize) -> bool {
-        let Self { context, mesh, star, .. } = *self;
+        let (context, mesh, star) = (self.context, self.mesh, &*self.star);
         let (collapsed, fan) = (&star.spokes()[along], star.fan_without(along));
         let target = mesh.vertices[collapsed.end].position;
         let stays_on_plane = |spoke: &Spoke| match self.goal {
@@ -126,83 +138,122 @@ impl<'a> CollapseValidator<'a> {
     }
 
     /// Checks 2 to 5. Returns the new error.
-    fn check_shapes(&mut self, along: usize) -> Option<f32> {
-        let Self { mesh, star, .. } = *self;
-        let (target, fan) = (star.spokes()[along].end, star.fan_without(along));
-        let follows = |spoke: &Spoke| {
-            !spoke.has_free_face()
-                || follows_surface(&mesh.vertices[target], &mesh.vertices[spoke.end])
-        };
-        let is_smooth = star.outline_spokes == 0 && !mesh.vertices[star.centre].is_sharp();
-        let cuts_bend = star.has_free_face && !fan[1..fan.len() - 1].iter().all(follows);
+    #[inline(always)]
+    fn check_shapes<S: Simd>(&mut self, simd: S, along: usize) -> Option<f32> {
+        let (mesh, valence) = (self.mesh, self.star.spokes().len());
+        let is_smooth =
+            self.star.outline_spokes == 0 && !mesh.vertices[self.star.centre].is_sharp();
+        let cuts_bend = self.star.has_free_face && self.any_edge_cuts_bend(simd, along);
         // On a crease or an outline that may be the price of a repair. Elsewhere it is only a loss.
         if cuts_bend && is_smooth {
             return None;
         }
 
-        let after = self.worst_quality(target, fan);
-        if !after.is_good() && !after.may_replace(self.quality_before()) {
-            return None;
-        }
+        let target = self.star.end(simd, along);
+        let after = self.worst_quality(simd, target, along + 1..along + valence - 1);
         // Leaving a plane must buy something.
-        if self.goal == CollapseGoal::Unfold && after.unfit >= self.quality_before().unfit {
-            return None;
+        let must_repair = self.goal == CollapseGoal::Unfold;
+        if !after.is_good() || must_repair {
+            let before = self.quality_before(simd);
+            if !after.is_good() && !after.may_replace(before)
+                || must_repair && after.unfit >= before.unfit
+            {
+                return None;
+            }
         }
         // Planar faces have no error to add up, and their quality has ruled out new turned ones.
-        if !star.has_free_face {
+        if !self.star.has_free_face {
             return Some(0.0);
         }
 
-        // No point moves farther than the centre does, which serves where heights mean nothing.
-        let slide = length(star.spokes()[along].offset);
-        let step = deviation(star, along).map_or(slide, |height| height.min(slide));
-        let free = star.spokes().iter().filter(|spoke| spoke.has_free_face());
-        let error = step + free.map(|spoke| mesh.face_of(spoke.edge).error).fold(0.0, f32::max);
-        if error > self.context.reach {
-            return None;
+        if self.view.is_none() {
+            self.view = Some(view_direction(simd, self.star));
         }
-
+        // No point moves farther than the centre does, which serves where heights mean nothing.
+        let mut step = length(self.star.spokes()[along].offset);
+        if let Some(Some(up)) = self.view
+            && let Some(height) = deviation(simd, self.star, along, up)
+        {
+            step = step.min(height);
+        }
         let is_gentle = step <= GENTLE_STEP && !cuts_bend;
         // Good faces look the way that their vertices' normals do. Where all of those are known, the
         // surface has no fold to mend and gets none, so counting them can be spared.
-        let is_sound = is_smooth
-            && after.is_good()
-            && star.spokes().iter().all(|spoke| !mesh.vertices[spoke.end].is_sharp());
-        let is_allowed =
-            if is_sound { is_gentle } else { self.check_folds(along, is_gentle, after) };
-        is_allowed.then_some(error)
+        let is_sound = is_smooth && after.is_good() && !self.star.has_sharp_neighbour;
+        if !(if is_sound { is_gentle } else { self.check_folds(simd, along, is_gentle, after) }) {
+            return None;
+        }
+        let free = self.star.spokes().iter().filter(|spoke| spoke.has_free_face());
+        let error = step + free.map(|spoke| mesh.face_of(spoke.edge).error).fold(0.0, f32::max);
+        (error <= self.context.reach).then_some(error)
     }
 
-    /// Check 5.
-    fn check_folds(&mut self, along: usize, is_gentle: bool, after: WorstQuality) -> bool {
-        let Self { mesh, star, .. } = *self;
-        let on_spokes = folds_on_spokes(star);
+    /// Check 2.
+    #[inline(always)]
+    fn any_edge_cuts_bend<S: Simd>(&self, simd: S, along: usize) -> bool {
+        let (target, end) = (self.star.end(simd, along), along + self.star.spokes().len() - 1);
+        for first in (along + 2..end).step_by(LANES) {
+            let mut cuts = cuts_bend(&target, &self.star.ends(simd, first));
+            if let Some(plane) = self.star.planes(simd, first) {
+                cuts &= dot(plane, plane).simd_eq(0.0);
+            }
+            if (cuts & first_lanes(simd, end - first)).any_true() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Check 4.
+    #[inline(always)]
+    fn check_folds<S: Simd>(
+        &mut self,
+        simd: S,
+        along: usize,
+        is_gentle: bool,
+        after: WorstQuality,
+    ) -> bool {
+        let on_spokes = folds_on_spokes(simd, self.star);
         // A repair takes out a fold at the centre, or an unfit face.
-        if !is_gentle && on_spokes == 0 && self.quality_before().unfit <= after.unfit {
+        if !is_gentle && on_spokes == 0 && self.quality_before(simd).unfit <= after.unfit {
             return false;
         }
-        let (new, old) = (folds_after_collapse(mesh, star, along), || {
-            on_spokes + folds_on_rim(mesh, star, [0.0; 3])
-        });
-        new == 0 || if is_gentle { new <= old() } else { new < old() }
+        self.star.gather_rim(self.mesh);
+        let new = folds_after_collapse(simd, self.star, along);
+        new == 0
+            || new + u32::from(!is_gentle) <= on_spokes + folds_on_rim(simd, self.star, [0.0; 3])
     }
 
-    /// Of the faces from `apex` to the ends of `spokes`.
-    #[inline]
-    fn worst_quality(&self, apex: VertexId, spokes: &[Spoke]) -> WorstQuality {
-        let vertices = &self.mesh.vertices;
-        let mut worst = WorstQuality::OF_NONE;
-        for pair in spokes.windows(2) {
-            let corners = [&vertices[apex], &vertices[pair[0].end], &vertices[pair[1].end]];
-            let former = cross(pair[0].offset, pair[1].offset);
-            worst = worst.and(TriangleQuality::of(self.context, pair[0].plane, corners, former));
+    /// Of the star's `faces`, with `apex` for the centre.
+    #[inline(always)]
+    fn worst_quality<S: Simd>(
+        &self,
+        simd: S,
+        apex: VertexLanes<S>,
+        faces: Range<usize>,
+    ) -> WorstQuality {
+        let (mut worst, star) = (WorstQuality::OF_NONE, &*self.star);
+        for first in faces.clone().step_by(LANES) {
+            let (near, far) = (star.ends(simd, first), star.ends(simd, first + 1));
+            let triangles = TriangleLanes {
+                present: first_lanes(simd, faces.end - first),
+                origin: self.mesh.vertices[star.centre].position,
+                corners: [apex, near, far],
+                planes: star.planes(simd, first),
+                former: cross(near.offset, far.offset),
+            };
+            worst = worst.and(&triangles.quality(simd, self.context), triangles.present);
         }
         worst
     }
 
-    fn quality_before(&mut self) -> WorstQuality {
-        let measure = || self.worst_quality(self.star.centre, self.star.closed_fan());
-        let quality = self.quality_before.unwrap_or_else(measure);
-        *self.quality_before.insert(quality)
+    #[inline(always)]
+    fn quality_before<S: Simd>(&mut self, simd: S) -> WorstQuality {
+        if let Some(quality) = self.quality_before {
+            return quality;
+        }
+        let normal = splat3(simd, self.mesh.vertices[self.star.centre].normal);
+        let centre = VertexLanes { offset: splat3(simd, [0.0; 3]), normal };
+        *self.quality_before.insert(self.worst_quality(simd, centre, 0..self.star.spokes().len()))
     }
 }

@@ -12,6 +12,7 @@ use super::mask_edge::MaskEdge;
 use super::window::{MARGIN, SIDE, WINDOW};
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, dot, sub};
+use crate::simd::{Vectors, vectorised};
 use crate::volume::{Domain, Tile};
 
 /// The counted voxels that a probe needs on each side of its start to be sure of a plane. With too
@@ -25,7 +26,7 @@ const SLICE: usize = ROW * (SIDE + MARGIN + 1);
 pub(super) const STRIDES: [i32; 3] = [1, ROW as i32, SLICE as i32];
 
 /// Places wrap round at this power of two, which needs no bounds check.
-pub(super) const LEN: usize = 1 << 21;
+const LEN: usize = 1 << 21;
 const _: () = assert!(SLICE * (SIDE + MARGIN) <= LEN && SIDE + MARGIN <= ROW);
 
 /// The index of a voxel in a [`Field`].
@@ -51,6 +52,11 @@ impl FieldSample {
     pub const COUNTED: u8 = 4;
 
     #[inline]
+    pub fn byte(self) -> u8 {
+        self.0
+    }
+
+    #[inline]
     pub fn is_known(self) -> bool {
         self.0 >= Self::UNCOUNTED
     }
@@ -68,8 +74,7 @@ impl FieldSample {
 }
 
 pub(super) struct Field {
-    /// With room after the last place to read a whole word.
-    samples: Box<[u8; LEN + 3]>,
+    samples: Box<[u8; LEN]>,
     sheets: Box<[Sheet; 3]>,
     /// The voxel at place 0.
     origin: [i32; 3],
@@ -97,11 +102,6 @@ impl Field {
     #[inline]
     pub fn at(&self, place: Place) -> FieldSample {
         FieldSample(self.samples[place as usize % LEN])
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    pub fn bytes(&self) -> &[u8; LEN + 3] {
-        &self.samples
     }
 
     #[inline]
@@ -153,9 +153,9 @@ impl Field {
                 && self.mask_edge.contains(sub(voxel, self.origin).map(|c| c as usize))
     }
 
-    /// Reads `tile` and its margin, with vector instructions if they are there and `vectors` is set.
-    pub fn load(&mut self, domain: Domain, tile: Tile, vectors: bool) {
-        self.load_box(domain, tile, vectors);
+    /// Reads `tile` and its margin.
+    pub fn load(&mut self, domain: Domain, tile: Tile, vectors: Vectors) {
+        vectorised!(vectors, _ => self.load_box(domain, tile));
         self.is_masked = domain.mask().is_some_and(|mask| self.mask_edge.load(mask, tile));
         if self.is_masked {
             self.change_on_mask_edge(|_| FieldSample::UNKNOWN);
@@ -175,23 +175,8 @@ impl Field {
         }
     }
 
-    fn load_box(&mut self, domain: Domain, tile: Tile, vectors: bool) {
-        #[cfg(target_arch = "x86_64")]
-        if vectors && is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has AVX2, as the line above found.
-            return unsafe { self.load_with_avx2(domain, tile) };
-        }
-        self.load_portably(domain, tile);
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn load_with_avx2(&mut self, domain: Domain, tile: Tile) {
-        self.load_portably(domain, tile);
-    }
-
     #[inline(always)]
-    fn load_portably(&mut self, domain: Domain, tile: Tile) {
+    fn load_box(&mut self, domain: Domain, tile: Tile) {
         let volume = domain.inside();
         self.origin = tile.start.map(|c| c as i32 - MARGIN as i32);
         // For each coordinate along each axis: which bits of a count to keep, and which to set.

@@ -51,7 +51,7 @@ impl Stop {
 pub(super) const STAY: u8 = 6;
 
 /// All that the inner loop needs of a state: a step to take, then a ray to shoot.
-/// Each vector fills one 32-bit word, for the vector instructions that gather them.
+/// Each vector fills one 32-bit word, so that eight nodes turn into lanes as one.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(32))]
 pub(super) struct ProbeNode {

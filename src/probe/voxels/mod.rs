@@ -26,7 +26,7 @@
 //! 2. [`starts`] finds each probe's [`orthant`] and first cube. Along the orthant's axes every edge
 //!    points up, so all probes begin in one of six states.
 //! 3. [`tile`] keeps a [`wave`] full of probes. Lanes never affect one another.
-//! 4. Each probe takes the step of its node, colours the two new [`vertices`], and shoots the node's
+//! 4. In [`advance`] each probe takes the step of its node, colours the two new [`vertices`], and shoots the node's
 //!    ray ([`not_above`]). The slope picks the next node of the [`graph`]. A node that is not there
 //!    yet is worked out from its [`state`], which depends only on the slopes so far: so the graph
 //!    is a cache, and changes no result. The edges keep determinant 1, so the normal stays coprime.
@@ -41,6 +41,7 @@
 //! - A planarity defect close to the start rules out one candidate and does not end the probe.
 //! - Where the parallelepiped cannot be placed, as at an open border, its edges go on without it.
 
+mod advance;
 mod counts;
 mod field;
 mod graph;
@@ -55,8 +56,6 @@ mod tests;
 mod tile;
 mod vertices;
 mod wave;
-#[cfg(target_arch = "x86_64")]
-mod wave_avx512;
 mod window;
 
 pub(crate) use polygon::{Polygon, Polygons};

@@ -1,6 +1,7 @@
 //! Probes every surfel of a tile.
 
 use super::Polygon;
+use super::advance::{Readings, advance};
 use super::field::Field;
 use super::graph::{Graph, Link, ProbeNode, Stop};
 use super::not_above::CloserLook;
@@ -8,6 +9,7 @@ use super::starts::{BATCH, Starts};
 use super::vertices::{TABLES, Vertices};
 use super::wave::{ActiveProbe, WIDTH, Wave};
 use crate::probe::{Algorithm, Status};
+use crate::simd::{Vectors, vectorised};
 use crate::surface::Surfel;
 use crate::volume::{Domain, Tile};
 use std::time::Instant;
@@ -27,8 +29,9 @@ pub(crate) struct Prober {
     starts: Starts,
     /// For each start.
     found: Vec<Probed>,
-    /// Whether to use the processor's vector instructions. Results are the same.
-    pub(super) vectors: bool,
+    readings: Readings,
+    /// Results are the same at every level.
+    pub(super) vectors: Vectors,
     /// What the current tile has cost: rays of `NotAbove`, and samples read.
     rays: u64,
     reads: u64,
@@ -41,7 +44,8 @@ impl Prober {
             graph: Graph::new(algorithm),
             starts: Starts::new(),
             found: Vec::with_capacity(BATCH),
-            vectors: true,
+            readings: Readings::new(),
+            vectors: Vectors::default(),
             rays: 0,
             reads: 0,
         }
@@ -92,7 +96,10 @@ impl Prober {
             }
             self.rays += wave.len as u64;
             self.reads += 4 * wave.len as u64;
-            let mut stopped = self.advance(&mut wave);
+            let mut stopped = {
+                let Self { field, graph, readings, .. } = self;
+                vectorised!(self.vectors, simd => advance(simd, &mut wave, field, graph.nodes(), readings))
+            };
             // From the last lane down, so that removing a probe moves only one that goes on.
             while let Some(lane) = stopped.checked_ilog2().map(|lane| lane as usize) {
                 stopped ^= 1 << lane;
@@ -106,15 +113,6 @@ impl Prober {
                 }
             }
         }
-    }
-
-    fn advance(&self, wave: &mut Wave) -> u64 {
-        #[cfg(target_arch = "x86_64")]
-        if self.vectors && super::wave_avx512::is_available() {
-            // SAFETY: the processor has the instructions, as the line above found.
-            return unsafe { super::wave_avx512::advance(wave, &self.field, self.graph.nodes()) };
-        }
-        wave.advance(&self.field, self.graph.nodes())
     }
 
     /// Why a probe that stopped at `node` ends, or `None` once it has a node to go on from.

@@ -17,19 +17,16 @@ impl Vertices {
     /// The first number of the common state, and of the reverse state.
     const COMMON: u8 = 2;
     pub const REVERSED: u8 = 16;
-
-    #[inline]
-    pub fn is_reversed(self) -> bool {
-        self.0 >= Self::REVERSED
-    }
 }
 
+/// Aligned and in this order, so that the four outcomes of a step can be read as one word.
+#[repr(C, align(4))]
 pub(super) struct VertexTables {
+    /// By step, vertices before it, and the bits of its two new vertices that are inside.
+    pub after: [[[Vertices; 4]; 32]; 6],
     outlines: [Option<Outline>; 32],
     /// By the bits of the vertices that are inside.
     first: [Vertices; 256],
-    /// By step, vertices before it, and the bits of its two new vertices that are inside.
-    pub after: [[[Vertices; 4]; 32]; 6],
 }
 
 pub(super) static TABLES: LazyLock<VertexTables> = LazyLock::new(|| {

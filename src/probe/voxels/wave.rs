@@ -1,18 +1,14 @@
-//! The inner loop. It moves many probes on by one node each, with no branch that depends on a
-//! voxel, so that the processor overlaps their reads.
+//! Many probes under way, with one array for each of their parts.
 
-use super::field::{Field, Place};
-use super::graph::{Link, ProbeNode, STAY, Stop};
-use super::not_above::{Slope, ends};
-use super::vertices::{TABLES, Vertices};
-use crate::probe::Status;
-use std::hint::select_unpredictable as select;
+use super::field::Place;
+use super::graph::Link;
+use super::vertices::Vertices;
 
 /// How many probes move together.
 pub(super) const WIDTH: usize = 64;
 
 /// A probe under way.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct ActiveProbe {
     /// The index of its start.
     pub start: u16,
@@ -94,41 +90,5 @@ impl Wave {
     pub fn remove(&mut self, lane: usize) {
         self.len -= 1;
         self.set(lane, self.get(self.len));
-    }
-
-    /// Has each probe take the step of its next node and shoot its ray.
-    /// Returns a bit for each lane whose `next` is now a [`Stop`].
-    pub fn advance(&mut self, field: &Field, nodes: &[ProbeNode]) -> u64 {
-        let after = &TABLES.after;
-        let mut stopped = 0;
-        for lane in 0..self.len.min(WIDTH) {
-            let ActiveProbe { base, depth, strides: [x, y, z], top, vertices, next, .. } =
-                self.get(lane);
-            let offset = |v: &[i8]| x * i32::from(v[0]) + y * i32::from(v[1]) + z * i32::from(v[2]);
-            let node = &nodes[next as usize];
-
-            // The step. In the reverse state the bottom vertex stays, so the top one moves.
-            let reversed = vertices.is_reversed();
-            let edge = offset(&node.edges[usize::from(reversed)]);
-            let moved = top - select(reversed, edge, 0);
-            let lower = field.at(moved - edge - offset(&node.third_edge));
-            let upper = field.at(moved - edge);
-            let seen = usize::from(lower.is_inside()) | usize::from(upper.is_inside()) << 1;
-            let new = after[usize::from(node.action.min(5))][usize::from(vertices.0 % 32)][seen];
-            let new = select(lower.is_known() & upper.is_known(), new, Vertices::LOST);
-            let new = select(node.action == STAY, vertices, new);
-            // A cell that no plane separates is not taken: the polygon comes from the one before.
-            let broken = new == Vertices::BROKEN;
-            self.top[lane] = select(broken, top, moved);
-            self.vertices[lane] = select(broken, vertices, new).0.into();
-
-            // The ray. It starts at the same place at every step, wherever the cell has gone.
-            let [behind, ahead] = ends(field, base, depth, offset(&node.ray));
-            let link = node.next[Slope::index(behind, depth, ahead)];
-            let link = select(broken, Stop::End(Status::NonSeparable).link(), link);
-            (self.last[lane], self.next[lane]) = (next, link);
-            stopped |= u64::from(link < 0) << lane;
-        }
-        stopped
     }
 }

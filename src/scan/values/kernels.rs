@@ -1,26 +1,13 @@
-//! The loops that touch every voxel. Each is written once, for the compiler to vectorise, and
-//! compiled a second time for AVX2, which is chosen at run time.
+//! The loops that touch every voxel. Each is written once, for the compiler to vectorise.
 
 use super::Sample;
+use crate::simd::{self, Simd, SimdBase, SimdMask};
+use fearless_simd::i8x64;
 
-/// Runs `work`, which must be inlined, with the widest instructions that pay.
+/// Runs `work`, which must be inlined, with the widest instructions there are.
 #[inline(always)]
 pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    if has_avx2() {
-        #[target_feature(enable = "avx2,popcnt")]
-        fn wide<R>(work: impl FnOnce() -> R) -> R {
-            work()
-        }
-        // SAFETY: the processor has these features.
-        return unsafe { wide(work) };
-    }
-    work()
-}
-
-#[cfg(target_arch = "x86_64")]
-fn has_avx2() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")
+    simd::vectorised!(_ => work())
 }
 
 /// The least and greatest value that is not NaN; out of order if there is none.
@@ -116,48 +103,26 @@ pub(crate) fn is_uniform<T: Sample>(values: &[T]) -> bool {
     bytes[size_of::<T>()..] == bytes[..bytes.len() - size_of::<T>()]
 }
 
-/// Flips the bit of each value within `range`, ends included. GreyRows of `width` values start new words.
+/// Flips the bit of each value within `range`, ends included. Rows of `width` values start new words.
 pub(crate) fn flip_within<T: Sample>(values: &[T], width: usize, range: [T; 2], bits: &mut [u64]) {
-    #[cfg(target_arch = "x86_64")]
-    if has_avx2() {
-        // SAFETY: the processor has this feature.
-        return unsafe { flip_within_avx2(values, width, range, bits) };
-    }
-    flip_rows(values, width, range, bits, gather_portable);
+    simd::vectorised!(simd => flip_rows(simd, values, width, range, bits));
 }
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2")]
-fn flip_within_avx2<T: Sample>(values: &[T], width: usize, range: [T; 2], bits: &mut [u64]) {
-    use std::arch::x86_64::{__m256i, _mm256_movemask_epi8};
-    flip_rows(values, width, range, bits, |flags| {
-        let halves: [__m256i; 2] = bytemuck::cast(flags);
-        let [low, high] = [_mm256_movemask_epi8(halves[0]), _mm256_movemask_epi8(halves[1])];
-        u64::from(low as u32) | u64::from(high as u32) << 32
-    });
-}
-
-/// The top bits of 64 bytes.
+/// One bit for each of 64 bytes that is negative.
 #[inline(always)]
-fn gather_portable(flags: [u8; 64]) -> u64 {
-    let mut word = 0;
-    for (index, eight) in flags.as_chunks::<8>().0.iter().enumerate() {
-        // The product moves the top bit of byte k to bit 56 + k, with no carries.
-        let tops = u64::from_le_bytes(*eight) & 0x8080_8080_8080_8080;
-        word |= tops.wrapping_mul(0x0002_0408_1020_4081) >> 56 << (8 * index);
-    }
-    word
+fn packed<S: Simd>(simd: S, flags: [i8; 64]) -> u64 {
+    i8x64::load_array(simd, flags).simd_lt(0).to_bitmask()
 }
 
 #[inline(always)]
-fn flip_rows<T: Sample>(
+fn flip_rows<S: Simd, T: Sample>(
+    simd: S,
     values: &[T],
     width: usize,
     [low, high]: [T; 2],
     bits: &mut [u64],
-    gather: impl Fn([u8; 64]) -> u64,
 ) {
-    let flag = |value: T| u8::from((low <= value) & (value <= high)).wrapping_neg();
+    let flag = |value: T| i8::from((low <= value) & (value <= high)).wrapping_neg();
     for row in 0..values.len() / width {
         let (blocks, rest) = values[row * width..][..width].as_chunks::<64>();
         let words = &mut bits[row * width.div_ceil(64)..];
@@ -166,12 +131,12 @@ fn flip_rows<T: Sample>(
             for lane in 0..64 {
                 flags[lane] = flag(block[lane]);
             }
-            words[index] ^= gather(flags);
+            words[index] ^= packed(simd, flags);
         }
         if !rest.is_empty() {
             let mut flags = [0; 64];
             flags.iter_mut().zip(rest).for_each(|(slot, &value)| *slot = flag(value));
-            words[blocks.len()] ^= gather(flags);
+            words[blocks.len()] ^= packed(simd, flags);
         }
     }
 }
@@ -192,10 +157,11 @@ mod tests {
                 expected[row * words + x / 64] |=
                     u64::from(range[0] <= value && value <= range[1]) << (x % 64);
             }
-            let (mut chosen, mut portable) = (vec![0; 5 * words], vec![0; 5 * words]);
-            flip_within(values, width, range, &mut chosen);
-            flip_rows(values, width, range, &mut portable, gather_portable);
-            assert_eq!([&chosen, &portable], [&expected; 2]);
+            for vectors in simd::Vectors::available() {
+                let mut bits = vec![0; 5 * words];
+                simd::vectorised!(vectors, simd => flip_rows(simd, values, width, range, &mut bits));
+                assert_eq!(bits, expected);
+            }
         }
         let [low, high] = extremes(values);
         assert!(!values.iter().any(|&value| value < low || value > high));
@@ -206,7 +172,7 @@ mod tests {
     }
 
     #[test]
-    fn vector_and_portable_loops_agree_with_the_obvious_ones() {
+    fn vector_loops_agree_with_the_obvious_ones() {
         let noise: Vec<u64> = (1..20_000_u64)
             .map(|n| n.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(n as u32))
             .collect();

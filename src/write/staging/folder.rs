@@ -55,6 +55,11 @@ impl PendingFolder {
         &self.names
     }
 
+    /// Fails if the disk has no room for `bytes` more.
+    pub(crate) fn require_room(&self, bytes: u64) -> Result<()> {
+        super::room::require_room(&self.target.path, bytes, "--brief writes far less")
+    }
+
     /// Creates one of the files and lets `content` fill it.
     pub(crate) fn file(
         &self,

@@ -3,6 +3,7 @@
 mod durable;
 mod file;
 mod folder;
+mod room;
 
 pub(crate) use file::PendingFile;
 pub(crate) use folder::PendingFolder;

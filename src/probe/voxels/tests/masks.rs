@@ -4,6 +4,7 @@ use super::{noise, probe_by_default, probe_domain, sheet, volume};
 use crate::lattice::vector::{add, dot, sub};
 use crate::probe::voxels::field::{Field, ROOM};
 use crate::probe::{Algorithm, Polygon, Prober, Status};
+use crate::simd::Vectors;
 use crate::surface::extract_tile;
 use crate::volume::{Border, Domain, Occupancy, Tiling};
 
@@ -90,7 +91,7 @@ fn samples_know_what_the_domain_knows() {
     assert!(hidden.len() > 5);
     let domain = Domain::new(&inside, Border::Closed).masked(Some(&mask));
     for tile in [0, 3].map(|index| tiling.tile(index)) {
-        field.load(domain, tile, true);
+        field.load(domain, tile, Vectors::default());
         for local in cube(48).filter(|local| !local.contains(&48)) {
             let voxel = add(tile.start.map(|c| c as i32 + 32), local);
             let apart =
@@ -113,7 +114,7 @@ fn a_ragged_mask_gives_outward_normals_and_the_same_results_on_every_path() {
     for hidden in [0.02, 0.4] {
         let mask = volume([70, 33, 20], |voxel| noise(add(voxel, [1000; 3])) > hidden);
         let inside = volume(mask.shape(), |voxel| mask.get(voxel) && sheet(voxel));
-        let [outcome, portable] = [true, false].map(|vectors| {
+        let [outcome, portable] = [Vectors::default(), Vectors::available()[0]].map(|vectors| {
             let mut prober = Prober::new(Algorithm::default());
             prober.vectors = vectors;
             probe_domain(&mut prober, Domain::new(&inside, Border::Closed).masked(Some(&mask)))

@@ -1,4 +1,5 @@
 mod masks;
+mod waves;
 
 use super::field::{Field, ROOM};
 use super::not_above::Slope;
@@ -9,6 +10,7 @@ use crate::lattice::Direction;
 use crate::lattice::vector::{add, cross, dot, scale, sub, unit};
 use crate::probe::tests::normals;
 use crate::probe::{Algorithm, Probe, Status};
+use crate::simd::Vectors;
 use crate::surface::{Surfel, extract_tile};
 use crate::volume::{BitVolume, Border, Domain, TILE, Tiling};
 use std::collections::BTreeSet;
@@ -142,7 +144,11 @@ fn samples_count_the_voxels_around_them() {
     for (index, border) in (0..tiling.len()).zip([Border::Open, Border::Closed].into_iter().cycle())
     {
         let tile = tiling.tile(index);
-        field.load(Domain::new(&volume, border), tile, index < 2);
+        field.load(
+            Domain::new(&volume, border),
+            tile,
+            *Vectors::available().iter().cycle().nth(index).unwrap(),
+        );
         for k in 0..96 * 96 * 96 / 7 {
             let local = [7 * k % 96, 7 * k / 96 % 96, 7 * k / 96 / 96];
             let voxel = add(tile.start.map(|c| c as i32 - 16), local);
@@ -187,7 +193,11 @@ fn normals_of_a_ball_are_close() {
 fn the_orthant_is_wrong_less_than_half_as_often_as_the_papers() {
     for volume in [ball(0.0), ball(0.6)] {
         let mut field = Field::new();
-        field.load(Domain::new(&volume, Border::Closed), Tiling::new([64; 3]).tile(0), true);
+        field.load(
+            Domain::new(&volume, Border::Closed),
+            Tiling::new([64; 3]).tile(0),
+            Vectors::default(),
+        );
         let (mut ours, mut papers) = (0, 0);
         for (surfel, _) in probe_by_default(&volume, Border::Closed).probed {
             let outer = field.place(surfel.outer());
@@ -248,7 +258,7 @@ fn noise_gives_outward_normals_and_the_same_results_on_every_path() {
         Algorithm::ALL.iter().zip([Border::Open, Border::Closed, Border::Open])
     {
         let mut used = Prober::new(algorithm);
-        used.vectors = false;
+        used.vectors = Vectors::available()[0];
         for volume in &volumes {
             let outcome = probe(&mut Prober::new(algorithm), volume, border);
             assert!(outcome == probe(&mut used, volume, border));

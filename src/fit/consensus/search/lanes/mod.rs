@@ -1,17 +1,16 @@
 //! The two loops in which a search spends its time, on 32-bit columns.
-//!
-//! Every version gives the same numbers, and the fastest that the processor has is chosen.
 
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-mod portable;
+mod narrow;
+mod tally;
 #[cfg(test)]
 mod tests;
+
+use crate::simd::{Vectors, vectorised};
 
 /// A window of offsets is cut into this many buckets at most.
 pub(super) const BUCKETS: usize = 32;
 
-/// A column has room for whole vectors of this many numbers.
+/// A column has room for whole vectors of this many numbers, the widest there are.
 const LANES: usize = 16;
 
 /// The columns of a list. A point may be an inlier for offsets in `FIRST..=LAST`, counted from the
@@ -80,39 +79,12 @@ pub(super) struct Tally {
     pub live: [u32; 4],
 }
 
-/// A set of processor instructions that is known to be there.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Lanes(Version);
-
-#[derive(Clone, Copy, Debug)]
-enum Version {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
-
-impl Default for Lanes {
-    fn default() -> Self {
-        Self::available().last().unwrap_or(Self(Version::Portable))
-    }
-}
+/// The two loops at one level of vector instructions. Every level gives the same numbers.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Lanes(Vectors);
 
 impl Lanes {
-    /// Slowest first.
-    fn available() -> impl Iterator<Item = Self> {
-        let versions = [
-            Some(Version::Portable),
-            #[cfg(target_arch = "x86_64")]
-            is_x86_feature_detected!("avx2").then_some(Version::Avx2),
-            #[cfg(target_arch = "x86_64")]
-            avx512::is_available().then_some(Version::Avx512),
-        ];
-        versions.into_iter().flatten().map(Self)
-    }
-
-    /// Counts in buckets of `2^shift` offsets, and marks those that reach `needed`.
+    /// See [`tally::tally`].
     #[inline]
     pub(super) fn tally(
         self,
@@ -123,22 +95,10 @@ impl Lanes {
         needed: u32,
         out: &mut Tally,
     ) {
-        match self.0 {
-            Version::Portable => portable::tally(arena, list, split, shift, needed, out),
-            // SAFETY: a version is made only after its instructions were detected.
-            #[cfg(target_arch = "x86_64")]
-            Version::Avx2 => unsafe {
-                portable::tally_avx2(arena, list, split, shift, needed, out)
-            },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Version::Avx512 => unsafe { avx512::tally(arena, list, split, shift, needed, out) },
-        }
+        vectorised!(self.0, simd => tally::tally(simd, arena, list, split, shift, needed, out));
     }
 
-    /// Fills `to` with the points of `from` that are undecided in one quarter and the offsets
-    /// `window[0]..window[1]`, and returns how many others are inliers throughout.
-    /// `to` is either in the place of `from`, or after it with room for all its points.
+    /// See [`narrow::narrow`].
     #[inline]
     pub(super) fn narrow(
         self,
@@ -149,16 +109,6 @@ impl Lanes {
         quarter: usize,
         window: [i32; 2],
     ) -> usize {
-        match self.0 {
-            Version::Portable => portable::narrow(arena, from, to, split, quarter, window),
-            // SAFETY: a version is made only after its instructions were detected.
-            #[cfg(target_arch = "x86_64")]
-            Version::Avx2 => unsafe {
-                portable::narrow_avx2(arena, from, to, split, quarter, window)
-            },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Version::Avx512 => unsafe { avx512::narrow(arena, from, to, split, quarter, window) },
-        }
+        vectorised!(self.0, simd => narrow::narrow(simd, arena, from, to, split, quarter, window))
     }
 }

@@ -1,8 +1,10 @@
 //! Times each stage of the real command, on one thread and on all, from the `run.json` it writes.
 //!
 //! `cargo bench --bench stages` runs a sphere, a torus and two foams. After `--`, `foam512` runs a
-//! 512³ foam instead, and `growth` compares each kind of surface with ten times as much of it.
+//! realistic 512³ foam instead, and `growth` compares each kind of surface with ten times as much of it.
 //! Any other arguments are files to time.
+
+mod serial;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -10,6 +12,10 @@ use std::process::Command;
 
 const STAGES: [&str; 9] =
     ["read", "surfels", "probe", "regions", "planes", "measures", "mesh", "write", "total"];
+
+/// Scans of a foam with fillets and bowed walls, and of one with struts.
+const CLOSED_FOAM: &str = "foam --cell 40 --wall 3 --fillet 4 --bow 3 --noise 0.05 --dtype uint16";
+const OPEN_FOAM: &str = "foam --cell 40 --wall=-1.5 --fillet 8 --bow 3 --noise 0.05 --dtype uint16";
 
 /// The fastest time of each stage over some runs, which is the least disturbed.
 struct Timing {
@@ -63,17 +69,24 @@ fn stages(folder: &Path, cores: usize, name: &str, input: &Path, runs: usize) {
     print_row("ns a surfel, 1 thread", |k| format!("{:.0}", 1e9 * one.seconds[k] / one.surfels));
     let speed_up = |k: usize| one.seconds[k] / all.seconds[k];
     print_row(&format!("speed-up, {cores} threads"), |k| format!("{:.2}", speed_up(k)));
-    // Amdahl's law, solved for the serial share.
-    let serial = |k: usize| ((cores as f64 / speed_up(k) - 1.0) / (cores as f64 - 1.0)).max(0.0);
-    print_row("serial share", |k| format!("{:.0}%", 100.0 * serial(k)));
+    if cfg!(target_os = "linux") {
+        let serial = serial::seconds(folder, input);
+        print_row("ms with one thread busy", |k| format!("{:.0}", 1e3 * serial[k]));
+        print_row("of the time on 1 thread", |k| {
+            format!("{:.1}%", 100.0 * serial[k] / one.seconds[k])
+        });
+    }
 }
 
 fn growth(folder: &Path, cores: usize) {
     println!(
         "| surface | surfels | ns a surfel | change | bytes a surfel, past ½ a voxel |\n|---|---|---|---|---|"
     );
+    let [closed, open] = [CLOSED_FOAM, OPEN_FOAM].map(|foam| format!("{foam} --size"));
     let pairs = [
-        ("foam", "foam --noise 0.08 --size", ["192", "414"]),
+        ("closed foam", &*closed, ["192", "414"]),
+        ("open foam", &*open, ["256", "552"]),
+        ("ideal foam", "foam --noise 0.08 --size", ["192", "414"]),
         ("one plane", "plane --normal 3,7,1500 --size", ["1000,1000,16", "3162,3162,28"]),
         ("pure noise", "foam --noise 1000 --size", ["128", "276"]),
     ];
@@ -101,18 +114,19 @@ fn main() {
     }
     let (scratch, cores) = (tempfile::tempdir().unwrap(), rayon::current_num_threads().max(2));
     let folder = scratch.path();
-    let generated = |shape, runs| stages(folder, cores, shape, &generate(folder, shape), runs);
+    let generated =
+        |shape: &str, runs| stages(folder, cores, shape, &generate(folder, shape), runs);
     let is_file = |word: &String| !["--bench", "growth", "foam512"].contains(&word.as_str());
     let files = Vec::from_iter(std::env::args().skip(1).filter(is_file));
     if asked("growth") {
         growth(folder, cores);
     } else if asked("foam512") {
-        generated("foam --size 512 --cell 60 --noise 0.08", 3);
+        generated(&format!("{CLOSED_FOAM} --size 512"), 1);
     } else if files.is_empty() {
         generated("sphere --size 256", 5);
         generated("torus --size 256", 5);
         generated("foam --size 192", 5);
-        generated("foam --size 192 --noise 0.08", 5);
+        generated(&format!("{CLOSED_FOAM} --size 192"), 3);
     }
     for file in files {
         stages(folder, cores, &file, &std::path::absolute(&file).unwrap(), 3);
