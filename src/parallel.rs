@@ -90,7 +90,7 @@ pub(crate) fn tabulate<T: Send + Default>(
     map_in_turn(count, || (), |(), index| Ok(work(index))).unwrap_or_default()
 }
 
-fn defaults<T: Default>(count: usize) -> Vec<T> {
+pub(crate) fn defaults<T: Default>(count: usize) -> Vec<T> {
     std::iter::repeat_with(T::default).take(count).collect()
 }
 
@@ -101,19 +101,23 @@ pub(crate) fn map_in_turn<S, T: Send + Default>(
     work: impl Fn(&mut S, usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let mut results: Vec<T> = defaults(count);
-    let (mut rest, mut start) = (&mut results[..], 0);
-    // Batches grow from single items, so that many small jobs do not queue for the lock.
-    let batches = std::iter::from_fn(|| {
-        let size = (1 + start / 256).min(64).min(rest.len());
-        let batch;
-        (batch, rest) = std::mem::take(&mut rest).split_at_mut(size);
-        start += size;
-        (size > 0).then_some((start - size, batch))
-    });
-    for_each_in_turn(batches, scratch, |memory, (start, batch)| {
+    for_each_in_turn(growing_batches(&mut results), scratch, |memory, (start, batch)| {
         (start..)
             .zip(batch)
             .try_for_each(|(index, result)| work(memory, index).map(|value| *result = value))
     })?;
     Ok(results)
+}
+
+/// Runs of `items`, each with the number of its first. They grow from single items, so that many small
+/// jobs do not queue for the lock.
+pub(crate) fn growing_batches<T>(mut items: &mut [T]) -> impl Iterator<Item = (usize, &mut [T])> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let size = (1 + start / 256).min(64).min(items.len());
+        let batch;
+        (batch, items) = std::mem::take(&mut items).split_at_mut(size);
+        start += size;
+        (size > 0).then_some((start - size, batch))
+    })
 }

@@ -203,11 +203,11 @@ impl SliceCensus {
                 ];
                 if within.is_none_or(|within| owners.iter().all(|&voxel| within.get(voxel))) {
                     let half = Census::area_of(surfel, scene.normal(id), &scene.to_world) / 2.0;
-                    for (voxel, axis) in
-                        owners.into_iter().flat_map(|voxel| (0..3).map(move |axis| (voxel, axis)))
-                    {
-                        areas[voxel[axis] as usize + 1 - start[axis]][axis]
-                            [surfel.direction().axis()] += half;
+                    let own_axis = surfel.direction().axis();
+                    for voxel in owners {
+                        for axis in 0..3 {
+                            areas[voxel[axis] as usize + 1 - start[axis]][axis][own_axis] += half;
+                        }
                     }
                 }
             }

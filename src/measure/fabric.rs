@@ -3,7 +3,7 @@
 use super::{Fabric, Orientations};
 use crate::geometry::Scene;
 use crate::index::IdRange;
-use crate::lattice::vector::{add, dot, scale};
+use crate::lattice::vector::{add, dot, each, scale};
 use crate::parallel;
 use crate::surface::{Surfel, SurfelId};
 use crate::volume::IndexToWorld;
@@ -34,7 +34,10 @@ impl Default for AreaTally {
 #[inline]
 pub(super) fn projected_areas(normal: [f64; 3], to_world: &IndexToWorld) -> ([f64; 3], [f64; 3]) {
     let turned = to_world.normal(normal);
-    (turned, [0, 1, 2].map(|axis| dot(turned, to_world.faces[axis]) * normal[axis].signum()))
+    (
+        turned,
+        each([0, 1, 2], |axis| dot(turned, to_world.faces[axis]) * 1f64.copysign(normal[axis])),
+    )
 }
 
 impl AreaTally {

@@ -7,9 +7,8 @@ use crate::error::Result;
 use crate::fit::{EuclideanWidth, RegionPlane};
 use crate::geometry::Scene;
 use crate::lattice::vector::{add, dot, scale, sub};
-use crate::parallel;
 use crate::progress::{Progress, Stage};
-use crate::segment::{Proofs, Region, RegionId, RegionMembers};
+use crate::segment::{Proofs, Region, RegionMembers};
 use crate::surface::{Surface, Surfel, SurfelId};
 use crate::volume::IndexToWorld;
 
@@ -23,8 +22,7 @@ pub(crate) fn region_rows(
     let Scene { domain, to_world, surface, segmentation, .. } = *scene;
     progress.start(Stage::Measures, surface.len() as u64);
     let tools = || (RegionMeter::new(domain.shape(), to_world), WallFinder::new(*scene));
-    parallel::map_in_turn(segmentation.regions.len(), tools, |(meter, walls), index| {
-        let id = RegionId::from(index);
+    members.map(tools, |(meter, walls), id| {
         let region = &segmentation.regions[id];
         let surfels = members.of(id).map(|member| (surface.faces()[member], scene.normal(member)));
         let mut row = meter.measure(id.0, region, &proofs[id], surfels);

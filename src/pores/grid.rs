@@ -100,41 +100,66 @@ impl<T: bytemuck::Zeroable + Copy + Send + Sync> VoxelGrid<T> {
         scratch: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &mut [T], [usize; 3]) + Sync,
     ) -> Result<()> {
-        /// Lines that are copied out together, so that each read uses a whole line of the cache.
-        const BUNDLE: usize = 16;
+        let memory = || (scratch(), Vec::new());
+        self.for_each_bundle(axis, progress, memory, |(scratch, line), bundle, [x, y, z], count| {
+            for lane in 0..count {
+                with_line(bundle, lane, line, |line| work(scratch, line, [x + lane, y, z]));
+            }
+        })
+    }
+
+    /// The same with up to [`BUNDLE`] lines side by side, and how many they are. The last is repeated.
+    pub(super) fn for_each_bundle<S>(
+        &mut self,
+        axis: usize,
+        progress: &dyn Progress,
+        scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &mut [[T; BUNDLE]], [usize; 3], usize) + Sync,
+    ) -> Result<()> {
         let (shape @ [width, height, _], other) = (self.shape, 3 - axis);
         let mut planes: Vec<Vec<&mut [T]>> = (0..shape[other]).map(|_| Vec::new()).collect();
         for (index, row) in self.values.chunks_mut(width).enumerate() {
             planes[if axis == 1 { index / height } else { index % height }].push(row);
         }
-        let len = shape[axis];
-        let memory = || (scratch(), vec![T::zeroed(); BUNDLE * len]);
-        parallel::for_each_in_turn(
-            planes.into_iter().enumerate(),
-            memory,
-            |(scratch, lines), (plane, mut rows)| {
-                for first in (0..width).step_by(BUNDLE) {
-                    let xs = first..width.min(first + BUNDLE);
-                    for (along, row) in rows.iter().enumerate() {
-                        row[xs.clone()]
-                            .iter()
-                            .enumerate()
-                            .for_each(|(line, &value)| lines[line * len + along] = value);
-                    }
-                    for (line, x) in lines.chunks_mut(len).zip(xs.clone()) {
-                        work(scratch, line, if axis == 1 { [x, 0, plane] } else { [x, plane, 0] });
-                    }
-                    for (along, row) in rows.iter_mut().enumerate() {
-                        row[xs.clone()]
-                            .iter_mut()
-                            .enumerate()
-                            .for_each(|(line, value)| *value = lines[line * len + along]);
+        let memory = || (scratch(), vec![[T::zeroed(); BUNDLE]; shape[axis]]);
+        let planes = planes.into_iter().enumerate();
+        parallel::for_each_in_turn(planes, memory, |(scratch, bundle), (plane, mut rows)| {
+            for x in (0..width).step_by(BUNDLE) {
+                for (copy, row) in bundle.iter_mut().zip(&rows) {
+                    *copy = match row[x..].first_chunk() {
+                        Some(&values) => values,
+                        None => std::array::from_fn(|lane| row[(x + lane).min(width - 1)]),
+                    };
+                }
+                let first = if axis == 1 { [x, 0, plane] } else { [x, plane, 0] };
+                work(scratch, bundle, first, BUNDLE.min(width - x));
+                for (copy, row) in bundle.iter().zip(&mut rows) {
+                    match row[x..].first_chunk_mut() {
+                        Some(values) => *values = *copy,
+                        None => row[x..].copy_from_slice(&copy[..width - x]),
                     }
                 }
-                progress.step(0)
-            },
-        )
+            }
+            progress.step(0)
+        })
     }
+}
+
+/// Lines that are copied out together, so that each read uses a whole line of the cache.
+pub(super) const BUNDLE: usize = 16;
+
+/// Lets `work` change one line of a bundle, by way of a copy in `line`.
+#[inline]
+pub(super) fn with_line<T: Copy>(
+    bundle: &mut [[T; BUNDLE]],
+    lane: usize,
+    line: &mut Vec<T>,
+    work: impl FnOnce(&mut [T]),
+) {
+    line.clear();
+    line.extend(bundle.iter().map(|values| values[lane]));
+    work(line);
+    bundle.iter_mut().zip(line).for_each(|(values, value)| values[lane] = *value);
 }
 
 #[inline]

@@ -2,6 +2,7 @@
 
 use super::escape;
 use super::figures::{count, real};
+use crate::lattice::vector::each;
 use crate::measure::RegionRow;
 use crate::mesh::{Mesh, Triangle};
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -121,7 +122,10 @@ fn encode(mesh: &Mesh, most: usize) -> EncodedMesh {
     let [low, high] = bounds;
     let half = (0..3).fold(f64::MIN_POSITIVE, |half, k| half.max((high[k] - low[k]) / 2.0));
     let quantise = |vertex: [f64; 3]| {
-        [0, 1, 2].map(|k| ((vertex[k] - (low[k] + high[k]) / 2.0) / half * 32_767.0).round() as i16)
+        each([0, 1, 2], |k| {
+            let steps = (vertex[k] - (low[k] + high[k]) / 2.0) * (32_767.0 / half).min(f64::MAX);
+            (steps + 0.5f64.copysign(steps)) as i16
+        })
     };
     let distance = |vertex| quantise(vertex).iter().fold(0, |most, c| c.unsigned_abs().max(most));
     let distances: Vec<u16> = mesh.vertices().map(distance).collect();
@@ -140,13 +144,16 @@ fn encode(mesh: &Mesh, most: usize) -> EncodedMesh {
     });
     let limit = limit.count();
 
-    let (mut points, mut numbers) = (Vec::new(), rustc_hash::FxHashMap::default());
+    // Counted from 1, so that the pages of the vertices that are not shown are never touched.
+    let (mut points, mut numbers) = (Vec::new(), vec![0i32; mesh.vertex_count()]);
     let face = |(triangle, [k1, k2]): (Triangle, [f32; 2])| {
         let [a, b, c] = triangle.vertices.map(|vertex| {
-            *numbers.entry(vertex).or_insert_with(|| {
+            let number = &mut numbers[vertex as usize];
+            if *number == 0 {
                 points.push(quantise(mesh.vertex(vertex)));
-                points.len() as i32 - 1
-            })
+                *number = points.len() as i32;
+            }
+            *number - 1
         });
         (
             [a, b, c, triangle.region.map_or(-1 - i32::from(triangle.cap), u32::cast_signed)],

@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::index::TiVec;
-use crate::lattice::vector::unit;
+use crate::lattice::vector::{each, unit};
 use crate::memory::zeroed;
 use crate::parallel::{self, LIGHT_CHUNK};
 use crate::progress::Progress;
@@ -22,13 +22,15 @@ const LANE: u64 = (1 << 17) - 1;
 impl PackedVector {
     #[inline]
     pub(crate) fn new(vector: [f32; 3]) -> Self {
-        let [x, y, z] = vector.map(|c| u64::from((c * ONE + (ONE + 0.5)) as u32));
+        let [x, y, z] = each(vector, |c| u64::from((c * ONE + (ONE + 0.5)) as u32));
         Self(x | y << 21 | z << 42)
     }
 
     #[inline]
     pub(crate) fn vector(self) -> [f32; 3] {
-        [0, 21, 42].map(|shift| ((self.0 >> shift & LANE) as i32 - ONE as i32) as f32 * (1.0 / ONE))
+        each([0, 21, 42], |shift| {
+            ((self.0 >> shift & LANE) as i32 - ONE as i32) as f32 * (1.0 / ONE)
+        })
     }
 
     /// The unit vector, or the surfel's own direction where diffusion has cancelled it out.
@@ -76,7 +78,8 @@ impl VectorField {
                 .zip(surface.neighbours().raw.chunks(LIGHT_CHUNK));
             parallel::for_each(chunks, |((new, own), links)| {
                 for ((new, own), links) in new.iter_mut().zip(own).zip(links) {
-                    *new = own.blend(links.map(|next| *old.get(next).unwrap_or(own)));
+                    let at = |k: usize| *old.get(links[k]).unwrap_or(own);
+                    *new = own.blend([at(0), at(1), at(2), at(3)]);
                 }
             });
             std::mem::swap(self, spare);

@@ -47,7 +47,8 @@ pub(super) fn labels_round(
     neighbours: [SurfelId; 4],
     missing: RegionId,
 ) -> [RegionId; 4] {
-    neighbours.map(|next| *labels.get(next).unwrap_or(&missing))
+    let beside = |side: usize| *labels.get(neighbours[side]).unwrap_or(&missing);
+    [beside(0), beside(1), beside(2), beside(3)]
 }
 
 /// Replaces each label by its entry in `new_ids`. `NONE` stays.

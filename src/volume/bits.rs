@@ -127,13 +127,14 @@ impl BitVolume {
     /// Whether `voxel` lies within the volume's bounds.
     #[inline]
     pub(crate) fn contains(&self, voxel: [i32; 3]) -> bool {
-        (0..3).all(|axis| (voxel[axis] as usize) < self.shape[axis])
+        let is_within = |axis: usize| (voxel[axis] as usize) < self.shape[axis];
+        is_within(0) & is_within(1) & is_within(2)
     }
 
     /// Whether `voxel` is inside; `false` beyond the bounds.
     #[inline]
     pub(crate) fn get(&self, voxel: [i32; 3]) -> bool {
-        let [x, y, z] = voxel.map(|c| c as usize);
+        let [x, y, z] = [voxel[0] as usize, voxel[1] as usize, voxel[2] as usize];
         self.contains(voxel) && self.row(y, z)[x / 64] >> (x % 64) & 1 == 1
     }
 

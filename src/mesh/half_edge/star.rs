@@ -95,6 +95,11 @@ impl Star {
 
     /// Becomes the star of a vertex that is not locked, unless that has too many edges.
     pub(crate) fn gather(&mut self, mesh: &HalfEdgeMesh, centre: VertexId) -> bool {
+        vectorised!(_ => self.walk_round(mesh, centre))
+    }
+
+    #[inline(always)]
+    fn walk_round(&mut self, mesh: &HalfEdgeMesh, centre: VertexId) -> bool {
         let (vertices, half_edges, faces) =
             (mesh.vertices.as_slice(), mesh.half_edges.as_slice(), mesh.faces.as_slice());
         let (position, first) = (vertices[centre].position, vertices[centre].half_edge);

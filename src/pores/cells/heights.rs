@@ -5,9 +5,11 @@
 
 use crate::error::Result;
 use crate::lattice::parabolas::LowerEnvelope;
-use crate::pores::grid::{VoxelGrid, VoxelMetric, has_bit};
+use crate::pores::grid::{BUNDLE, VoxelGrid, VoxelMetric, has_bit, with_line};
 use crate::progress::Progress;
+use crate::simd::*;
 use crate::volume::BitVolume;
+use fearless_simd::u32x16;
 
 /// Marks a solid voxel above its squared distance.
 const SOLID: u32 = 1 << 31;
@@ -82,11 +84,61 @@ pub(super) fn squared_distances(
         transform_line(envelope, row);
     })?;
     for axis in [1, 2] {
-        squares.for_each_line(axis, progress, envelope(axis), |envelope, line, _| {
-            transform_line(envelope, line)
-        })?;
+        let memory = || (envelope(axis)(), Vec::new(), Vec::new());
+        squares.for_each_bundle(
+            axis,
+            progress,
+            memory,
+            |(envelope, line, copy), bundle, _, count| {
+                let weight = metric.weights[axis];
+                if !vectorised!(simd => transform_nearby(simd, bundle, copy, weight)) {
+                    for lane in 0..count {
+                        with_line(bundle, lane, line, |line| transform_line(envelope, line));
+                    }
+                }
+            },
+        )?;
     }
     Ok(squares)
+}
+
+/// Tries ever farther voxels for all lines at once, until none can be nearer. That is quicker than the
+/// envelope where distances are short. Where they are not it gives up, and returns false.
+#[inline(always)]
+fn transform_nearby<S: Simd>(
+    simd: S,
+    bundle: &mut [[u32; BUNDLE]],
+    old: &mut Vec<[u32; BUNDLE]>,
+    weight: i64,
+) -> bool {
+    /// The mean reach, in voxels, at which the envelope takes as long.
+    const BREAK_EVEN: usize = 40;
+    old.clear();
+    old.extend_from_slice(bundle);
+    let (mut budget, last) = (BREAK_EVEN * old.len(), old.len() - 1);
+    for at in 0..=last {
+        let own = u32x16::load_array_ref(simd, &old[at]);
+        let mut least = own & FAR;
+        for reach in 1..=at.max(last - at) {
+            let cost = (weight * (reach * reach) as i64).min(FAR.into()) as u32;
+            if least.simd_le(cost).all_true() {
+                break;
+            }
+            if budget == 0 {
+                bundle.copy_from_slice(old);
+                return false;
+            }
+            budget -= 1;
+            // Past an end, the last voxel is met again at a higher cost, which changes nothing.
+            for other in [at.saturating_sub(reach), last.min(at + reach)] {
+                let other = u32x16::load_array_ref(simd, &old[other]);
+                let is_alike = ((other ^ own) & SOLID).simd_eq(0);
+                least = least.min(is_alike.select(other & FAR, u32x16::splat(simd, 0)) + cost);
+            }
+        }
+        bundle[at] = *(own & SOLID | least);
+    }
+    true
 }
 
 fn transform_line(envelope: &mut LowerEnvelope, line: &mut [u32]) {

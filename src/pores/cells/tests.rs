@@ -4,12 +4,18 @@ use crate::pores::grid::VoxelMetric;
 #[test]
 fn distances_equal_a_search_of_all_voxels() {
     let mut random = fastrand::Rng::with_seed(1);
-    for (shape, spacing) in
-        [([70, 3, 2], [1.0; 3]), ([6, 7, 18], [0.7, 1.0, 1.6]), ([1, 9, 5], [3.0, 1.0, 400.0])]
-            .repeat(3)
+    for (shape, spacing) in [
+        ([70, 3, 2], [1.0; 3]),
+        ([6, 7, 18], [0.7, 1.0, 1.6]),
+        ([1, 9, 5], [3.0, 1.0, 400.0]),
+        ([18, 230, 1], [1.0; 3]),
+    ]
+    .repeat(3)
     {
         let share = random.u8(..);
-        let solid = ndarray::Array3::from_shape_simple_fn(shape, || random.u8(..) < share / 4);
+        // The long lines have distances that are too long for a search nearby.
+        let is_solid = |(_, y, _)| y < 12 && random.u8(..) < share / 4;
+        let solid = ndarray::Array3::from_shape_fn(shape, is_solid);
         let bits = BitVolume::from_fn(shape, |at| solid[at]).unwrap();
         let metric = VoxelMetric::new(spacing);
         let squares = heights::squared_distances(&bits, &metric, &()).unwrap();

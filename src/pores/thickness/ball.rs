@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::geometry::Scene;
-use crate::lattice::vector::{add, dot, length, scale, sub, unit};
+use crate::lattice::vector::{add, dot, each, length, scale, sub, unit};
 use crate::memory::zeroed;
 use crate::parallel::{self, LIGHT_CHUNK};
 use crate::pores::grid::VoxelMetric;
@@ -53,9 +53,9 @@ impl<'a> SurfaceDiscs<'a> {
             discs.chunks_mut(LIGHT_CHUNK).zip(scene.surface.ids().chunks(LIGHT_CHUNK)),
             |(discs, ids)| {
                 for (disc, id) in discs.iter_mut().zip(ids.iter()) {
-                    let offset = sub(scene.position(id), scene.surface.faces()[id].centre())
-                        .map(|c| c as f32);
-                    let normal = scene.normal(id);
+                    let (position, normal) = scene.tangent(id);
+                    let offset =
+                        each(sub(position, scene.surface.faces()[id].centre()), |c| c as f32);
                     let normal = unit(std::array::from_fn(|k| normal[k] as f32 / metric.sides[k]))
                         .unwrap_or_default();
                     *disc = [offset, normal]
@@ -70,15 +70,21 @@ impl<'a> SurfaceDiscs<'a> {
     pub(super) fn point(&self, id: SurfelId) -> [f32; 3] {
         let (centre, offset) =
             (self.surface.faces()[id].doubled_centre(), self.discs[id.index()][0]);
-        self.metric.scaled(std::array::from_fn(|k| {
-            centre[k] as f32 / 2.0 + f32::from(offset[k]) * (1.0 / STEPS)
-        }))
+        let offset = each(offset, |c| f32::from(c) * (1.0 / STEPS));
+        self.metric.scaled(add(each(centre, |c| c as f32 / 2.0), offset))
     }
 
     /// Of length 1 to within a hundredth.
     #[inline]
     pub(super) fn normal(&self, id: SurfelId) -> [f32; 3] {
-        self.discs[id.index()][1].map(|c| f32::from(c) * (1.0 / STEPS))
+        each(self.discs[id.index()][1], |c| f32::from(c) * (1.0 / STEPS))
+    }
+
+    /// Between the normals of two surfels.
+    #[inline]
+    pub(super) fn cosine(&self, a: SurfelId, b: SurfelId) -> f32 {
+        let normal = |id: SurfelId| each(self.discs[id.index()][1], i32::from);
+        dot(normal(a), normal(b)) as f32 * (1.0 / (STEPS * STEPS))
     }
 
     /// Walks from surfel to surfel while that brings it nearer to `point`.
@@ -89,14 +95,12 @@ impl<'a> SurfaceDiscs<'a> {
         let mut least = square(id);
         for _ in 0..MOST_STEPS {
             let start = id;
-            for next in self.surface.neighbours()[start]
-                .into_iter()
-                .filter(|&next| !self.surface.is_cap(next))
-            {
+            for next in self.surface.neighbours()[start] {
+                // No branch here could be predicted.
+                let next = if self.surface.is_cap(next) { start } else { next };
                 let square = square(next);
-                if square < least {
-                    (id, least) = (next, square);
-                }
+                (id, least) =
+                    std::hint::select_unpredictable(square < least, (next, square), (id, least));
             }
             if id == start {
                 break;

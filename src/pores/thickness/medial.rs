@@ -6,7 +6,7 @@
 use super::ball::{MedialBall, SurfaceDiscs};
 use crate::error::Result;
 use crate::lattice::Direction;
-use crate::lattice::vector::{add, dot, length, sub};
+use crate::lattice::vector::{add, dot, each, length, sub};
 use crate::parallel;
 use crate::pores::grid::VoxelGrid;
 use crate::progress::Progress;
@@ -39,7 +39,7 @@ impl TwoPhases<'_> {
     /// Whether a voxel is solid, unless it is neither that nor pore.
     #[inline]
     pub(super) fn is_solid(&self, voxel: [usize; 3]) -> Option<bool> {
-        let voxel = voxel.map(|c| c as i32);
+        let voxel = each(voxel, |c| c as i32);
         let is_solid = self.solid.get(voxel);
         (is_solid || self.pores_within.is_none_or(|within| within.get(voxel))).then_some(is_solid)
     }
@@ -126,24 +126,35 @@ fn medial_voxels(
             beside(y, 1).map(|y| nearest.row(y, z)),
             beside(z, 2).map(|z| nearest.row(y, z)),
         );
+        let is_inner_row = 0 < y && y + 1 < shape[1] && 0 < z && z + 1 < shape[2];
         for x in range(0) {
             let Some(is_solid) = phases.is_solid([x, y, z]) else { continue };
             let (id, [left, right]) = (row[x], beside(x, 0));
-            let (normal, point) = (surface.normal(id), surface.point(id));
-            let distance = length(sub(point, surface.metric.scaled([x, y, z].map(|c| c as f32))));
-            let is_opposed = |other: SurfelId| {
-                other != id && dot(normal, surface.normal(other)) < COS_DIFFERENT && {
-                    let (gap, turn) =
-                        (sub(surface.point(other), point), sub(surface.normal(other), normal));
-                    // Normals spread apart round the solid, and meet in a pore.
-                    length(gap) > LEAST_APART * distance && (dot(gap, turn) > 0.0) == is_solid
-                }
+            let (normal, others) = (
+                surface.normal(id),
+                [row[left], row[right], ys[0][x], ys[1][x], zs[0][x], zs[1][x]],
+            );
+            // Most voxels have no neighbour that faces another way, and need nothing more.
+            let mut differing = 0u8;
+            for (k, &other) in others.iter().enumerate() {
+                differing |= u8::from(surface.cosine(id, other) < COS_DIFFERENT) << k;
+            }
+            let is_inner =
+                phases.pores_within.is_none() && is_inner_row && 0 < x && x + 1 < shape[0];
+            let is_at_border = !is_inner && phases.is_at_border([x, y, z]);
+            if differing == 0 && !is_at_border {
+                continue;
+            }
+            let point = surface.point(id);
+            let distance =
+                length(sub(point, surface.metric.scaled([x as f32, y as f32, z as f32])));
+            let is_opposed = |k: usize| {
+                let (gap, turn) =
+                    (sub(surface.point(others[k]), point), sub(surface.normal(others[k]), normal));
+                // Normals spread apart round the solid, and meet in a pore.
+                length(gap) > LEAST_APART * distance && (dot(gap, turn) > 0.0) == is_solid
             };
-            if [row[left], row[right], ys[0][x], ys[1][x], zs[0][x], zs[1][x]]
-                .into_iter()
-                .any(is_opposed)
-                || phases.is_at_border([x, y, z])
-            {
+            if is_at_border || (0..6).any(|k| differing >> k & 1 == 1 && is_opposed(k)) {
                 found.push(([x, y, z], is_solid, distance));
             }
         }

@@ -3,10 +3,12 @@
 use super::ball::MedialBall;
 use super::medial::TwoPhases;
 use crate::error::Result;
+use crate::lattice::vector::each;
 use crate::parallel;
 use crate::pores::grid::{VoxelGrid, VoxelMetric, has_bit};
 use crate::progress::Progress;
-use crate::scan::vectorised;
+use crate::simd::*;
+use fearless_simd::{i32x8, u16x32};
 
 /// In voxels: how far past its surface a ball covers, which closes the dents between the few that are
 /// kept. More lets large balls reach into corners; less leaves a skin of smaller ones.
@@ -18,6 +20,9 @@ const FILLS: usize = 2;
 
 /// Slices that are painted together. Fewer look through the balls more often; more share badly.
 const SLAB: usize = 8;
+
+/// Voxels that are painted at once. A canvas has so many more at its end.
+const STROKE: usize = 32;
 
 /// Returns the diameters in steps, and the length of a step in the metric.
 pub(super) fn paint(
@@ -45,43 +50,34 @@ pub(super) fn paint(
         return Ok((diameters, step));
     }
     let parts = diameters.values.chunks_mut(SLAB * width * height).enumerate();
-    parallel::for_each_in_turn(parts, Vec::new, |other: &mut Vec<u16>, (part, own)| {
+    parallel::for_each_in_turn(parts, <[Vec<u16>; 2]>::default, |canvases, (part, own)| {
         let first = part * SLAB;
         let [low, high] = [
             first as f32 * metric.sides[2] - SLACK,
             (first + SLAB) as f32 * metric.sides[2] + SLACK,
         ];
-        other.clear();
-        other.resize(own.len(), 0);
-        for (canvas, phase) in [(&mut *own, 0), (&mut other[..], 1)] {
+        for (phase, canvas) in canvases.iter_mut().enumerate() {
+            canvas.clear();
+            canvas.resize(own.len() + STROKE, 0);
             let near =
                 slabs.iter().zip(&spans).filter(|(_, span)| span[0] <= high && span[1] >= low);
-            let balls = near.flat_map(|(balls, _)| &balls[phase]);
-            vectorised(
-                #[inline(always)]
-                || {
-                    for ball in balls.filter(|ball| {
-                        ball.centre[2] - ball.radius <= high && ball.centre[2] + ball.radius >= low
-                    }) {
-                        paint_ball(
-                            canvas,
-                            [width, height],
-                            first,
-                            ball,
-                            metric,
-                            (2.0 * ball.radius / step + 0.5) as u16,
-                        );
+            for (balls, _) in near {
+                vectorised!(simd => for ball in &balls[phase] {
+                    if ball.centre[2] - ball.radius <= high && ball.centre[2] + ball.radius >= low {
+                        let value = (2.0 * ball.radius / step + 0.5) as u16;
+                        paint_ball(simd, canvas, [width, height], first, ball, metric, value);
                     }
-                },
-            );
+                });
+            }
         }
-        for (index, (row, of_solid)) in own.chunks_mut(width).zip(other.chunks(width)).enumerate() {
+        let rows = canvases[0].chunks(width).zip(canvases[1].chunks(width));
+        for (index, (row, (of_pores, of_solid))) in own.chunks_mut(width).zip(rows).enumerate() {
             let (y, z) = (index % height, first + index / height);
             let (solid, within) =
                 (phases.solid.row(y, z), phases.pores_within.map(|within| within.row(y, z)));
             for (x, value) in row.iter_mut().enumerate() {
                 let in_pore =
-                    if within.is_none_or(|within| has_bit(within, x)) { *value } else { 0 };
+                    if within.is_none_or(|within| has_bit(within, x)) { of_pores[x] } else { 0 };
                 *value = if has_bit(solid, x) { of_solid[x] } else { in_pore };
             }
         }
@@ -92,7 +88,8 @@ pub(super) fn paint(
 }
 
 #[inline(always)]
-fn paint_ball(
+fn paint_ball<S: Simd>(
+    simd: S,
     canvas: &mut [u16],
     [width, height]: [usize; 2],
     first: usize,
@@ -101,23 +98,38 @@ fn paint_ball(
     value: u16,
 ) {
     let square = (ball.radius + SLACK) * (ball.radius + SLACK);
-    let per_side = metric.sides.map(f32::recip);
+    let per_side = each(metric.sides, f32::recip);
     // The voxels along an axis that lie within the root of `square` from the centre.
     let span = |axis: usize, square: f32, end: usize| {
         let (centre, half) = (ball.centre[axis], square.max(0.0).sqrt());
         ((centre - half) * per_side[axis] + 1.0) as usize
             ..(((centre + half) * per_side[axis] + 1.0) as usize).min(end)
     };
-    let rest = |axis: usize, square: f32, at: usize| {
-        square - (at as f32 * metric.sides[axis] - ball.centre[axis]).powi(2)
-    };
-    let zs = span(2, square, first + canvas.len() / (width * height));
+    let zs = span(2, square, first + (canvas.len() - STROKE) / (width * height));
+    let (places, value) = (u16x32::from_fn(simd, |lane| lane as u16), u16x32::splat(simd, value));
     for z in zs.start.max(first)..zs.end {
-        let square = rest(2, square, z);
-        for y in span(1, square, height) {
-            let row = &mut canvas[((z - first) * height + y) * width..][..width];
-            if let Some(run) = row.get_mut(span(0, rest(1, square, y), width)) {
-                run.iter_mut().for_each(|voxel| *voxel = (*voxel).max(value));
+        let square = square - (z as f32 * metric.sides[2] - ball.centre[2]).powi(2);
+        let ys = span(1, square, height);
+        for y in ys.clone().step_by(LANES) {
+            // The spans along x of eight rows.
+            let aside = (load(simd, &LANE_NUMBERS) + y as f32) * metric.sides[1] - ball.centre[1];
+            let half = larger(-(aside * aside) + square, 0.0).sqrt();
+            let starts: i32x8<S> =
+                larger((-half + ball.centre[0]) * per_side[0] + 1.0, 0.0).to_int();
+            let ends = smaller((half + ball.centre[0]) * per_side[0] + 1.0, width as f32);
+            let ends: i32x8<S> = larger(ends, 0.0).to_int();
+            for lane in 0..LANES.min(ys.end - y) {
+                let row = ((z - first) * height + y + lane) * width;
+                let (mut x, end) = (starts[lane] as usize, ends[lane] as usize);
+                while x < end {
+                    let stroke = &mut canvas[row + x..][..STROKE];
+                    let old = u16x32::from_slice(simd, stroke);
+                    places
+                        .simd_lt((end - x) as u16)
+                        .select(old.max(value), old)
+                        .store_slice(stroke);
+                    x += STROKE;
+                }
             }
         }
     }

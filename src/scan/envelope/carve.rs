@@ -41,9 +41,16 @@ pub(super) fn carve(
                     Some([y, *powers.get(z).filter(|power| **power < 0)?])
                 }),
             );
-            for (chords, power) in
-                chords.iter_mut().zip(envelope.at(voxels(1))).filter(|(_, power)| *power < 0)
-            {
+            let powers = chords.iter_mut().zip(envelope.at(voxels(1)));
+            for (chords, power) in powers.filter(|(_, power)| *power < 0) {
+                // Most lie within the last, which needs no root to see.
+                let is_within = |&[start, end]: &[i64; 2]| {
+                    let room = (x - start + 1).min(end - x);
+                    room > 0 && -power <= room * room
+                };
+                if chords.last().is_some_and(is_within) {
+                    continue;
+                }
                 // Below 2⁴⁰ the root of a float is exact enough to round down.
                 let half = ((-power - 1) as f64).sqrt() as i64;
                 add_chord(chords, [x - half, x + half + 1]);

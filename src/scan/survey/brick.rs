@@ -68,18 +68,33 @@ impl Brick {
         let mut depth: Vec<f32> = values.iter().map(|&value| f32::from(holds(value))).collect();
         for (stride, len) in self.axes().into_iter().filter(|&(_, len)| len > 1) {
             for block in depth.chunks_mut(stride * len) {
-                let mut carry = |from: usize, to: usize| {
-                    for lane in 0..stride {
-                        block[to * stride + lane] += block[from * stride + lane] / 2.0;
-                    }
-                };
-                (1..len).for_each(|at| carry(at - 1, at));
-                (1..len).rev().for_each(|at| carry(at, at - 1));
+                if stride == 1 {
+                    let carry = |before: f32, value: &mut f32| {
+                        *value += before / 2.0;
+                        *value
+                    };
+                    block.iter_mut().fold(0.0, carry);
+                    block.iter_mut().rev().fold(0.0, carry);
+                    continue;
+                }
+                for at in 1..len {
+                    let (before, rest) = block.split_at_mut(at * stride);
+                    add_half(rest, &before[(at - 1) * stride..]);
+                }
+                for at in (1..len).rev() {
+                    let (rest, after) = block.split_at_mut(at * stride);
+                    add_half(&mut rest[(at - 1) * stride..], after);
+                }
             }
             depth.iter_mut().for_each(|value| *value /= 4.0);
         }
         depth
     }
+}
+
+#[inline]
+fn add_half(values: &mut [f32], others: &[f32]) {
+    values.iter_mut().zip(others).for_each(|(value, other)| *value += other / 2.0);
 }
 
 /// Bricks of one volume.

@@ -41,8 +41,8 @@ impl<'a> JudgedPatches<'a> {
         let members = |region| {
             membership.members.of(region).map(|id| RegionSurfel::new(surface, id, rims.depths[id]))
         };
-        let judge = |fitter: &mut FaceFitter, index: usize| {
-            let (region, plane) = (RegionId::from(index), &patches.raw[index].plane);
+        let judge = |fitter: &mut FaceFitter, region: RegionId| {
+            let plane = &patches[region].plane;
             let surfels = membership.members.of(region).map(|id| surface.faces()[id]);
             let proof = fitter.consensus(surfels, width, plane.normal);
             let surroundings =
@@ -53,7 +53,7 @@ impl<'a> JudgedPatches<'a> {
             let room = bend.and_then(|bend| surroundings.room(bend));
             progress.step(membership.members.size(region) as u64).map(|()| (proof, room))
         };
-        let verdicts = parallel::map_in_turn(patches.len(), FaceFitter::default, judge)?;
+        let verdicts = membership.members.map(FaceFitter::default, judge)?;
         let (proofs, room): (Proofs, _) = verdicts.into_iter().unzip();
         let flat = flat_faces(room, &patches, &membership.adjacency, &rims);
         let face = |fitter: &mut FaceFitter, index: usize| {

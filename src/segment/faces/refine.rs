@@ -7,7 +7,6 @@ use super::proof::carried_over;
 use crate::error::Result;
 use crate::fit::{RegionPlane, Width};
 use crate::index::TiVec;
-use crate::parallel;
 use crate::progress::Stage;
 use crate::segment::graph::Membership;
 use crate::segment::patches::{PatchFinder, Patches};
@@ -40,9 +39,9 @@ pub(crate) fn refine(
     let (mut labels, mut origins) = judged.move_outliers(finder, grown, membership)?;
 
     let members = RegionMembers::numbered_by_size(surface, &mut labels, &mut origins)?;
-    let fitted = parallel::map_in_turn(origins.len(), FaceFitter::default, |fitter, index| {
-        let ids = members.of(index.into());
-        let (region, mut proof) = final_region(&judged, fitter, origins.raw[index], ids.clone());
+    let fitted = members.map(FaceFitter::default, |fitter, id| {
+        let ids = members.of(id);
+        let (region, mut proof) = final_region(&judged, fitter, origins[id], ids.clone());
         if width != deciding {
             proof = fitter.consensus(ids.map(|id| surface.faces()[id]), width, region.plane.normal);
         }

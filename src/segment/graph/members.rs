@@ -69,6 +69,39 @@ impl RegionMembers {
         Ok(Self::of_shares(members.surfels, members.shares, new_ids.len()))
     }
 
+    /// `work` of every region. The large ones go first, to keep the threads balanced, and the others
+    /// in the order in which they lie, since neighbours share lines of the cache.
+    pub(crate) fn map<S, T: Send + Default>(
+        &self,
+        scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, RegionId) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        /// In surfels. A smaller region holds no thread up, and a larger one gains nothing.
+        const LARGE: usize = 2048;
+        let mut order = parallel::tabulate(self.starts.len() - 1, |index| {
+            let (region, size) = (RegionId::from(index), self.size(index.into()));
+            let place = self.shares(region).first().map_or(0, |share| share.start);
+            (if size >= LARGE { u32::MAX - size as u32 } else { u32::MAX }, place, region)
+        });
+        order.par_sort_unstable();
+        let mut results: Vec<T> = parallel::defaults(order.len());
+        let mut places: Vec<Option<&mut T>> = results.iter_mut().map(Some).collect();
+        let mut jobs: Vec<_> =
+            order.iter().filter_map(|&(.., id)| Some((id, places[id.index()].take()?))).collect();
+        drop((order, places));
+        parallel::for_each_in_turn(
+            parallel::growing_batches(&mut jobs),
+            scratch,
+            |memory, (_, batch)| {
+                batch
+                    .iter_mut()
+                    .try_for_each(|(id, result)| work(memory, *id).map(|value| **result = value))
+            },
+        )?;
+        drop(jobs);
+        Ok(results)
+    }
+
     fn shares(&self, region: RegionId) -> &[TileShare] {
         &self.shares[self.starts[region.index()] as usize..self.starts[region.index() + 1] as usize]
     }

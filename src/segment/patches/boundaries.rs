@@ -172,10 +172,12 @@ impl Relabeller<'_> {
         while let Some(offset) = queue.get(head).map(|&offset| offset as usize) {
             head += 1;
             queued[offset] = false;
-            let round = neighbours[offset].map(|next| {
+            let beside = |side: usize| {
+                let next = neighbours[offset][side];
                 let in_tile = labels.get(ids.offset_of(next));
                 *in_tile.or_else(|| self.before.get(next)).unwrap_or(&RegionId::NONE)
-            });
+            };
+            let round = [beside(0), beside(1), beside(2), beside(3)];
             let best = self.best_label(ids.at(offset), labels[offset], round);
             if best == labels[offset] {
                 continue;

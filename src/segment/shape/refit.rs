@@ -10,7 +10,6 @@ use super::tangent_frame::{HeightSample, TangentFrame, stride};
 use crate::error::Result;
 use crate::index::{TiSlice, TiVec};
 use crate::lattice::vector::{add, cross, dot};
-use crate::parallel;
 use crate::progress::Progress;
 use crate::segment::{RegionId, RegionMembers};
 use crate::surface::{Surface, Surfel};
@@ -111,9 +110,9 @@ pub(crate) fn refit_all(
     patches: &TiSlice<RegionId, Patch>,
     progress: &dyn Progress,
 ) -> Result<(TiVec<RegionId, Patch>, TiVec<RegionId, f64>)> {
-    let fits = parallel::map_in_turn(patches.len(), Refitter::default, |refitter, index| {
-        let surfels = members.of(index.into()).map(|member| surface.faces()[member]);
-        let patch = refitter.refit(surfels, patches.raw[index].plane.normal);
+    let fits = members.map(Refitter::default, |refitter, id| {
+        let surfels = members.of(id).map(|member| surface.faces()[member]);
+        let patch = refitter.refit(surfels, patches[id].plane.normal);
         progress.step(0).map(|()| (patch, refitter.roughness()))
     })?;
     Ok(fits.into_iter().unzip())
