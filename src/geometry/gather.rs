@@ -1,6 +1,6 @@
 //! Copies a tile's surfels and those near it into a [`SurfaceSheet`].
 
-use super::sheet::{PointBlock, SheetRegion, SurfaceSheet, Vector, normalised};
+use super::sheet::{PointBlock, SheetRegion, SurfaceSheet, Vector, median, normalised};
 use crate::index::TiSlice;
 use crate::lattice::vector::{add, dot, scale, sub, unit};
 use crate::probe::Probed;
@@ -12,12 +12,18 @@ use rustc_hash::FxHashMap;
 
 /// How many voxels beyond the tile lend their crossings. Wider discs are cut off there, where they
 /// weigh little; with less, normals along the tiles' seams are noisier.
-const MARGIN: i32 = 6;
+const MARGIN: i32 = 7;
 /// How many of those get estimates too, for the curvature of the tile's outermost surfels.
 const ESTIMATED_MARGIN: i32 = 2;
 /// How many links into a flat face the fits look for the start of a curve. A face takes in the first
 /// half voxel of a fillet's rise, which is this far for a radius of 36.
 const RIM_STEPS: u8 = 6;
+
+/// In voxels: a crossing this far from its flat face may be on something else. With less, blurred
+/// edges are fitted as fillets; with more, blunt facets stay pressed onto their neighbour's plane.
+const LEAST_STRAY: f32 = 0.15;
+/// It must also be so many times as far as the median one. With fewer, noise has whole faces fitted.
+const STRAY_MEDIANS: f32 = 8.0;
 
 /// What the estimate is made from.
 #[derive(Clone, Copy)]
@@ -55,7 +61,7 @@ impl SheetSpace {
     pub(super) fn region(&self, region: &Region) -> SheetRegion {
         let ([x, y, z], [a, b, c]) = (single(region.plane.normal), self.faces);
         let normal = unit(add(add(scale(a, x), scale(b, y)), scale(c, z))).unwrap_or_default();
-        SheetRegion { normal, is_flat: region.flat }
+        SheetRegion { normal, is_flat: region.flat, plane: region.plane }
     }
 
     /// Moves a block's crossings, steps and normals from index space to the sheet's.
@@ -124,7 +130,7 @@ impl Gatherer {
         sheet.links.extend((count as u32..self.ids.len() as u32).map(|point| [point; 4]));
         sheet.labels.clear();
         sheet.labels.extend(self.ids.iter().map(|&id| labels[id]));
-        self.measure_steps(sheet);
+        self.measure_steps(surface, sheet);
         if self.front.is_empty() {
             return;
         }
@@ -177,11 +183,14 @@ impl Gatherer {
         }
     }
 
-    /// A breadth-first search from all points that are on no flat face, as far as [`RIM_STEPS`].
-    fn measure_steps(&mut self, sheet: &SurfaceSheet) {
+    /// A breadth-first search from all points that are on no flat face or stray from it, as far as [`RIM_STEPS`].
+    fn measure_steps(&mut self, surface: &Surface, sheet: &SurfaceSheet) {
         let (steps, links) = (&mut self.steps_to_curve, &sheet.links);
         steps.clear();
         steps.extend((0..links.len()).map(|point| u8::MAX * u8::from(sheet.region(point).is_flat)));
+        if surface.has_crossings() {
+            mark_strays(surface, sheet, &self.ids, steps);
+        }
         self.front.clear();
         self.front.extend((0..steps.len() as u32).filter(|&point| steps[point as usize] == 0));
         let mut head = 0;
@@ -196,6 +205,26 @@ impl Gatherer {
             head += 1;
         }
     }
+}
+
+/// Clears the `steps` of points well within a flat face whose crossings are clearly off its plane: a
+/// small facet that meets the face at a blunt edge fits its tolerance.
+fn mark_strays(surface: &Surface, sheet: &SurfaceSheet, ids: &[SurfelId], steps: &mut [u8]) {
+    let height = |point: usize| {
+        let plane = sheet.regions.get(sheet.labels[point].index())?.plane;
+        (steps[point] > 0).then(|| plane.height(surface.point(ids[point])).abs() as f32)
+    };
+    let limit = LEAST_STRAY.max(STRAY_MEDIANS * median(ids.len(), height));
+    // Blur rounds the rim.
+    let is_inner = |point: u32| {
+        let label = sheet.labels[point as usize];
+        sheet.links[point as usize].iter().all(|&next| sheet.labels[next as usize] == label)
+    };
+    let strays = (0..ids.len()).filter(|&point| {
+        height(point).is_some_and(|height| height > limit)
+            && sheet.links[point].into_iter().all(is_inner)
+    });
+    Vec::from_iter(strays).into_iter().for_each(|point| steps[point] = 0);
 }
 
 #[inline]

@@ -1,9 +1,10 @@
 //! What the discs are made of: single points, or for wide discs clusters of about four.
 //!
-//! A cluster stands at its seed's point of the estimated surface, and carries the sums of what its
+//! A cluster stands on the estimated surface over its points' centre, and carries the sums of what its
 //! crossings say against that surface. So a wide disc loses none of them, and reads a quarter as much.
 
-use super::sheet::{SurfaceSheet, Vector};
+use super::sheet::{PointBlock, SurfaceSheet, Vector};
+use crate::lattice::vector::{add, dot, scale};
 use crate::simd::*;
 use fearless_simd::u32x8;
 
@@ -23,7 +24,7 @@ const UNASSIGNED: u32 = u32::MAX;
 #[derive(Default)]
 pub(super) struct NodeGraph {
     pub node_of: Vec<u32>,
-    /// The point at which each node stands.
+    /// The point that each node grew from, whose normal guides it.
     pub seeds: Vec<u32>,
     /// Filled up with the node itself. Empty when the nodes are the points, whose links the sheet has.
     pub links: Vec<[u32; CLUSTER_LINKS]>,
@@ -107,6 +108,8 @@ pub(super) struct Nodes {
     /// The sums over its points of a weight, of that times the height by which the crossing is above
     /// the estimate, of that times the height again, and of those that are widening.
     pub sums: Vec<[Quad; 1]>,
+    /// For a cluster, the weighted sums of its positions, of 1, of its normals and of their product.
+    moments: Vec<[Quad; 2]>,
 }
 
 impl Nodes {
@@ -126,6 +129,37 @@ impl Nodes {
         self.sums.clear();
         self.sums.resize(graph.seeds.len(), [[0.0; 4]]);
         vectorised!(simd => add_crossings(simd, sheet, graph, &mut self.sums));
+        if !graph.links.is_empty() {
+            vectorised!(simd => self.centre_clusters(simd, sheet, graph));
+        }
+    }
+
+    /// The centre of a bent cluster lies under the surface by half the covariance of its points and
+    /// their normals.
+    #[inline(always)]
+    fn centre_clusters<S: Simd>(&mut self, simd: S, sheet: &SurfaceSheet, graph: &NodeGraph) {
+        self.moments.clear();
+        self.moments.resize(graph.seeds.len(), [[0.0; 4]; 2]);
+        for (block, nodes) in sheet.blocks.iter().zip(graph.block_nodes()) {
+            let (position, normal) = (block.positions(simd), load3(simd, &block.estimate.normal));
+            let weight = weight(simd, sheet, block);
+            let ([x, y, z], [a, b, c]) = (scale(position, weight), scale(normal, weight));
+            let terms = [quads([x, y, z, weight]), quads([a, b, c, dot([x, y, z], normal)])];
+            for lane in 0..LANES {
+                let sums = &mut self.moments[nodes[lane] as usize];
+                add_to(simd, &mut sums[0], &terms[0][lane], 1.0);
+                add_to(simd, &mut sums[1], &terms[1][lane], 1.0);
+            }
+        }
+        for (site, &[[x, y, z, weight], [a, b, c, product]]) in
+            self.sites.iter_mut().zip(&self.moments)
+        {
+            let share = weight.recip();
+            let (centre, normal) = (scale([x, y, z], share), scale([a, b, c], share));
+            let [x, y, z] =
+                add(centre, scale(normal, (product * share - dot(centre, normal)) / 2.0));
+            site[0] = [x, y, z, 0.0];
+        }
     }
 
     #[inline(always)]
@@ -142,13 +176,12 @@ fn add_crossings<S: Simd>(
     sums: &mut [[Quad; 1]],
 ) {
     for (block, nodes) in sheet.blocks.iter().zip(graph.block_nodes()) {
-        let (mut weight, mut height) = (splat(simd, 1.0), -load(simd, &block.estimate.offset));
+        let (weight, mut height) =
+            (weight(simd, sheet, block), -load(simd, &block.estimate.offset));
         if sheet.is_binary {
-            // A midpoint may be off by its slack, so surfels that graze the surface say the most. And it
-            // has little against a surface that parts its voxels, so it pulls only near either of them.
+            // A midpoint has little against a surface that parts its voxels, so it pulls only near either.
             let slack = block.slack(simd, load3(simd, &block.estimate.normal));
             height *= smaller(height * height / (slack * slack + f32::EPSILON), 1.0);
-            weight = (slack * slack + LEAST_VARIANCE).recip();
         }
         let pull = weight * height;
         let terms = quads([weight, pull, pull * height, load(simd, &block.is_widening)]);
@@ -156,4 +189,14 @@ fn add_crossings<S: Simd>(
             add_to(simd, &mut sums[nodes[lane] as usize][0], &terms[lane], 1.0);
         }
     }
+}
+
+/// A midpoint may be off by its slack, so surfels that graze the surface say the most.
+#[inline(always)]
+fn weight<S: Simd>(simd: S, sheet: &SurfaceSheet, block: &PointBlock) -> Floats<S> {
+    if !sheet.is_binary {
+        return splat(simd, 1.0);
+    }
+    let slack = block.slack(simd, load3(simd, &block.estimate.normal));
+    (slack * slack + LEAST_VARIANCE).recip()
 }

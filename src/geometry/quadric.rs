@@ -25,7 +25,7 @@ const ZZ: usize = 7;
 
 /// Pulls all terms but the constant towards zero, as a share of one node's weight. It decides where
 /// the points do not, as in a single row of them, and with more it flattens real bends.
-const RIDGE: f32 = 0.005;
+const RIDGE: f32 = 0.014;
 /// A point's weight is this plus its closeness. With less, the fit follows more noise; with more,
 /// it is pulled by what happens at the rim.
 const RIM_WEIGHT: f32 = 0.4;

@@ -25,13 +25,10 @@ const ROUNDS: usize = 6;
 /// follow a tight saddle; more cost time.
 const POINT_ROUNDS: usize = 3;
 
-/// How far apart the discs of points are, in radii. Time grows with its inverse square; with more, the
-/// seams between the quadrics show in the normals.
-const POINT_SPACING: f32 = 0.55;
-/// The same at the first radius, where any less makes nearly every other point a centre.
-const FIRST_SPACING: f32 = 0.6;
-/// The same for discs of clusters, which are cheap and a little rougher.
-const CLUSTER_SPACING: f32 = 0.45;
+/// How far apart the discs of each round are, in radii. Time grows with the inverse square; with more,
+/// the seams between the quadrics show in the normals. At the first radius any less makes every other
+/// point a centre, and discs of clusters are cheap.
+const SPACINGS: [f32; ROUNDS] = [0.6, 0.55, 0.5, 0.45, 0.45, 0.45];
 
 /// At a radius of one voxel, the growth that noise explains, as a multiple of the residual. It falls
 /// with the cube of the radius. With less, noise stays; with more, fillets are flattened.
@@ -63,24 +60,21 @@ impl ScaleSelector {
     /// Replaces the first guess of each wanted point by its estimate, and cuts the links at creases.
     pub(super) fn estimate(&mut self, sheet: &mut SurfaceSheet) {
         let (mut radius, spacing, floor) = match sheet.is_binary {
-            true => (FIRST_BINARY_RADIUS, POINT_SPACING, STEP_RESIDUAL),
-            false => (FIRST_RADIUS, FIRST_SPACING, CROSSING_RESIDUAL),
+            true => (FIRST_BINARY_RADIUS, SPACINGS[1], STEP_RESIDUAL),
+            false => (FIRST_RADIUS, SPACINGS[0], CROSSING_RESIDUAL),
         };
         self.graph.of_points(sheet);
         self.fit(sheet, radius, spacing);
         accept_all(sheet, &self.blend);
         creases::sharpen(sheet, &self.graph, &mut self.nodes, &mut self.discs, &mut self.blend);
         let mut graininess = None;
-        for round in 1..ROUNDS - usize::from(sheet.is_binary) {
+        let rounds = &SPACINGS[..ROUNDS - usize::from(sheet.is_binary)];
+        for (round, &spacing) in rounds.iter().enumerate().skip(1) {
             radius *= WIDENING;
             if round == POINT_ROUNDS {
                 self.graph.of_clusters(sheet);
             }
-            self.fit(
-                sheet,
-                radius,
-                if round < POINT_ROUNDS { POINT_SPACING } else { CLUSTER_SPACING },
-            );
+            self.fit(sheet, radius, spacing);
             self.blend.average_residuals(&self.discs);
             let median = self.median_of(|[old, _]| old);
             let graininess = *graininess.get_or_insert_with(|| self.graininess(sheet, median));

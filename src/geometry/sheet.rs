@@ -4,7 +4,7 @@
 //! the middle of the tile.
 
 use crate::lattice::vector::{add, dot, scale};
-use crate::segment::RegionId;
+use crate::segment::{OrientedPlane, RegionId};
 use crate::simd::*;
 
 pub(super) type Vector = [f32; 3];
@@ -80,6 +80,8 @@ impl SheetPoint {
 pub(super) struct SheetRegion {
     pub normal: Vector,
     pub is_flat: bool,
+    /// In index space.
+    pub plane: OrientedPlane,
 }
 
 /// Surfels with their adjacency. Their number is a multiple of [`LANES`].

@@ -1,6 +1,6 @@
-"""Time voxplane beside DGtal's integral invariants, on two generated foams and any given volumes.
+"""Time voxplane beside DGtal's normals and VTK's meshes, on generated foams and any given volumes.
 
-It needs NumPy and DGtal's Python package: pip install dgtal
+It needs NumPy and their Python packages: pip install dgtal vtk
 """
 
 import argparse
@@ -18,9 +18,17 @@ from typing import Any
 import numpy as np
 from dgtal import SH3
 from numpy.typing import NDArray
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D, vtkQuadricDecimation
 
-FOAMS = {"foam": "0", "noisy foam": "0.08"}
-"""The noise of each, as a share of the contrast."""
+SCANNED = "--size 192 --cell 40 --bow 3 --noise 0.05 --dtype uint16"
+FOAMS = {
+    "closed foam": f"{SCANNED} --wall 3 --fillet 4",
+    "open foam": f"{SCANNED} --wall=-1.5 --fillet 8",
+    "ideal foam": "--size 128",
+}
+"""The arguments that generate each."""
 
 RADIUS = 3.0
 """Of DGtal's ball, in voxels. A larger one is slower; a smaller one gives poor normals."""
@@ -90,30 +98,50 @@ def dgtal_seconds(vol: Path, surfels: int) -> float:
     return reading + (time.perf_counter() - start) * surfels / len(tracked)
 
 
+def vtk_seconds(voxels: NDArray[np.uint8], triangles: int) -> tuple[float, float]:
+    """The time of flying edges, and that with a decimation to so many triangles."""
+    image, contour, decimation = vtkImageData(), vtkFlyingEdges3D(), vtkQuadricDecimation()
+    image.SetDimensions(*reversed(voxels.shape))
+    image.GetPointData().SetScalars(numpy_to_vtk(voxels.ravel()))
+    contour.SetInputData(image)
+    contour.SetValue(0, 0.5)
+    start = time.perf_counter()
+    contour.Update()
+    plain = time.perf_counter() - start
+    decimation.SetInputData(contour.GetOutput())
+    decimation.SetTargetReduction(1 - triangles / contour.GetOutput().GetNumberOfCells())
+    decimation.Update()
+    return plain, time.perf_counter() - start
+
+
 def row(voxplane: Voxplane, name: str, volume: Path, runs: int) -> str:
     surfels, vol = len(voxplane.surfels(volume)), voxplane.scratch / "inside.vol"
     if surfels == 0:
         sys.exit(f"{volume} has no surface")
-    write_vol(vol, voxplane.inside(volume))
+    voxels, results = voxplane.inside(volume), voxplane.scratch / "results"
+    write_vol(vol, voxels)
     # The three take turns, so that a slow spell of the machine falls on all of them.
     rounds = [
         (
             dgtal_seconds(vol, surfels),
             voxplane.seconds("normals", volume, "--raw", "-o", voxplane.scratch / "normals.ply"),
-            voxplane.seconds("analyze", volume, "-o", voxplane.scratch / "results"),
+            voxplane.seconds("analyze", volume, "-o", results),
         )
         for _ in range(runs)
     ]
     theirs, *ours = map(statistics.median, zip(*rounds, strict=True))
-    cells = " | ".join(f"{seconds:.2f} s | {theirs / seconds:.0f}×" for seconds in ours)
-    return f"| {name} | {theirs:.2f} s | {cells} |"
+    run = json.loads((results / "run.json").read_text(encoding="utf-8"))
+    meshes = (run["seconds"]["mesh"], *vtk_seconds(voxels, run["mesh"]["triangles"]))
+    cells = [name, f"{surfels / 1e6:.2f} M", f"{theirs:.1f} s"]
+    cells += [f"{seconds:.2f} s, {theirs / seconds:.1f}×" for seconds in ours]
+    cells += [f"{seconds:.2f} s" for seconds in meshes]
+    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("volumes", nargs="*", type=Path, help="any that open without options")
     parser.add_argument("--binary", default="voxplane", help="the command to time")
-    parser.add_argument("--size", type=int, default=128, help="the side of the foams, in voxels")
     parser.add_argument("--threads", type=int, default=2, help="voxplane's; DGtal uses one")
     parser.add_argument("--runs", type=int, default=3, help="how many times give each median")
     arguments = parser.parse_args()
@@ -122,15 +150,16 @@ def main() -> None:
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
 
-    print("| volume | DGtal | `normals --raw` | | `analyze` | |\n|---|---|---|---|---|---|")
+    columns = "volume | surfels | DGtal | `normals --raw` | `analyze`"
+    print(f"| {columns} | its mesh | flying edges | with decimation |\n{'|---' * 8}|")
     with tempfile.TemporaryDirectory() as scratch:
         voxplane = Voxplane(arguments.binary, arguments.threads, Path(scratch))
+        for name, shape in FOAMS.items():
+            foam = Path(scratch, "foam.tif")
+            voxplane.run("generate", "foam", *shape.split(), "-o", foam)
+            print(row(voxplane, name, foam, arguments.runs), flush=True)
         for volume in arguments.volumes:
             print(row(voxplane, volume.name, volume, arguments.runs), flush=True)
-        for name, noise in FOAMS.items():
-            foam, size = Path(scratch, "foam.vol"), str(arguments.size)
-            voxplane.run("generate", "foam", "--size", size, "--noise", noise, "-o", foam)
-            print(row(voxplane, name, foam, arguments.runs), flush=True)
 
 
 if __name__ == "__main__":
