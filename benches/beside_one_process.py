@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import psutil  # type: ignore[import-untyped]
 import voxplane.dask
 from distributed.client import Client
 from distributed.deploy.local import LocalCluster
@@ -19,16 +20,23 @@ from distributed.deploy.local import LocalCluster
 RUNS = 3
 
 
-def timed(run: Callable[[Path], object]) -> float:
+def processor_seconds() -> float:
+    """Of this process and all that it has started."""
+    own = psutil.Process()
+    return float(sum(sum(each.cpu_times()[:4]) for each in [own, *own.children(recursive=True)]))
+
+
+def timed(run: Callable[[Path], object]) -> tuple[float, float]:
+    """By the clock, and of the processor, which other load on the machine changes less."""
     with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
+        start = time.perf_counter(), processor_seconds()
         run(Path(folder))
-        seconds = time.perf_counter() - start
+        clock, processor = time.perf_counter() - start[0], processor_seconds() - start[1]
         stages = json.loads((Path(folder) / "run.json").read_text())["seconds"]
         regions = json.loads((Path(folder) / "summary.json").read_text())["regions"]
     long = (f"{name} {spent:.1f}" for name, spent in stages.items() if spent >= 0.1)
-    print(f"{seconds:.1f} s, {regions} regions:", *long, flush=True)
-    return seconds
+    print(f"{clock:.1f} s, {processor:.1f} s of processor, {regions} regions:", *long, flush=True)
+    return clock, processor
 
 
 def main() -> None:
@@ -52,8 +60,9 @@ def main() -> None:
     with cluster, Client(cluster):
         # In turns, so that both meet the same load.
         pairs = [(timed(alone), timed(in_blocks)) for _ in range(RUNS)]
-    one, many = (statistics.median(times) for times in zip(*pairs, strict=True))
-    print(f"one process {one:.1f} s, blocks {many:.1f} s: {many / one:.2f} times as long")
+    for kind, name in enumerate(["clock", "processor"]):
+        one, many = (statistics.median(pair[side][kind] for pair in pairs) for side in (0, 1))
+        print(f"{name}: one process {one:.1f} s, blocks {many:.1f} s, {many / one:.2f} times that")
 
 
 if __name__ == "__main__":
