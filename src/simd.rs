@@ -2,7 +2,8 @@
 //!
 //! A kernel is written once, generic over [`Simd`], and compiled for each level: AVX-512, AVX2 and
 //! SSE2 on x86-64, and NEON on ARM. Kernels in floats use eight lanes at every level, and only IEEE's
-//! four operations and the square root, so all levels give the same bits.
+//! four operations and the square root, so all levels give the same bits. The dev profile leaves
+//! AVX-512 out, to build sooner.
 //!
 //! What a kernel calls must be `#[inline(always)]`, or it is compiled for the narrowest level.
 
@@ -26,7 +27,7 @@ impl Vectors {
         let levels = [
             best.as_sse2().map(Level::Sse2),
             best.as_avx2().map(Level::Avx2),
-            best.as_avx512().map(Level::Avx512),
+            best.as_avx512().map(Level::Avx512).filter(|_| !cfg!(debug_assertions)),
         ];
         #[cfg(not(target_arch = "x86_64"))]
         let levels = [Some(best)];
@@ -74,6 +75,7 @@ macro_rules! vectorised {
         // The library's own dispatch would compile each kernel for SSE4.2 too.
         #[cfg(target_arch = "x86_64")]
         let result = match level {
+            #[cfg(not(debug_assertions))]
             fearless_simd::Level::Avx512(token) => $crate::simd::vectorised!(@ token, $simd => $body),
             fearless_simd::Level::Avx2(token) => $crate::simd::vectorised!(@ token, $simd => $body),
             _ => {

@@ -176,3 +176,11 @@ def test_a_cube_is_six_polygons(generate):
     polygons = voxplane.analyze(generate("cube --size 64")).polygons
     assert np.diff(polygons.offsets).tolist() == [4] * 6
     assert sorted(polygons.region_ids) == list(range(6))
+
+
+def test_a_brief_save_leaves_the_large_files_out(tmp_path):
+    result = voxplane.analyze(np.pad(np.ones((6, 6, 6), bool), 2))
+    result.save(tmp_path, brief=True)
+    assert {path.name for path in tmp_path.glob("*.ply")} == {"mesh.ply"}
+    with pytest.raises(ValueError, match="brief"):
+        result.save(tmp_path, brief=True, outputs="mesh")

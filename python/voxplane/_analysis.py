@@ -156,12 +156,15 @@ class Analysis:
         folder: AnyPath,
         *,
         outputs: Iterable[str] | None = None,
+        brief: bool = False,
         mesh_formats: Iterable[str] = ("ply",),
         force: bool = False,
     ) -> None:
         """Write the files of ``voxplane analyze``. ``force`` replaces those of an earlier run."""
+        if brief and outputs is not None:
+            raise ValueError("give either brief or outputs")
         names = None if outputs is None else _listed(outputs)
-        self._engine.save(folder, names, _listed(mesh_formats), force)
+        self._engine.save(folder, names, brief, _listed(mesh_formats), force)
 
 
 def _listed(names: Iterable[str]) -> list[str]:

@@ -29,7 +29,12 @@ class Analysis:
     def mesh(self) -> dict[str, Any]: ...
     def polygons(self) -> _Columns: ...
     def save(
-        self, folder: _Path, outputs: list[str] | None, formats: list[str], replace: bool
+        self,
+        folder: _Path,
+        outputs: list[str] | None,
+        brief: bool,
+        formats: list[str],
+        replace: bool,
     ) -> None: ...
 
 def run_command_line(arguments: list[str]) -> int: ...

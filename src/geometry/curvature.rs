@@ -17,9 +17,6 @@ const SURROUNDING_STEPS: usize = 4;
 const BLUR_LENGTH: f32 = 3.5;
 /// The least and the most that this correction may multiply a curvature by.
 const CORRECTIONS: [f32; 2] = [0.5, 1.8];
-/// For each voxel: that of a ball about as large as one. More is never resolved, and comes from
-/// points that nearly coincide; less would flatten the tightest grooves.
-const MOST_CURVATURE: f32 = 1.6;
 
 /// One thread's memory for the curvatures of a sheet.
 #[derive(Default)]
@@ -139,8 +136,7 @@ impl Differentiator {
         let means = near.as_flattened().iter().zip(wide.as_flattened());
         for (own, (near, wide)) in self.curvatures.as_flattened_mut().iter_mut().zip(means) {
             let peak = (near - wide) * 1f32.copysign(*own);
-            let restored = *own * (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
-            *own = restored.clamp(-MOST_CURVATURE, MOST_CURVATURE);
+            *own *= (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
         }
         for pair in &mut self.curvatures {
             let [first, second] = *pair;

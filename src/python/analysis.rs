@@ -137,12 +137,14 @@ impl PyAnalysis {
         py: Python<'_>,
         folder: PathBuf,
         outputs: Option<Vec<String>>,
+        brief: bool,
         formats: Vec<String>,
         replace: bool,
     ) -> PyResult<()> {
         let format = |text: &String| MeshFormat::parse("mesh_formats", text);
         let mesh_formats = formats.iter().map(format).collect::<Result<_>>()?;
-        let mut destination = Destination { mesh_formats, replace, ..Destination::new(folder) };
+        let files = if brief { Destination::brief(folder) } else { Destination::new(folder) };
+        let mut destination = Destination { mesh_formats, replace, ..files };
         if let Some(names) = outputs {
             destination.outputs = names.iter().map(|name| name.parse()).collect::<Result<_>>()?;
         }

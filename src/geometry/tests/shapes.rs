@@ -190,3 +190,20 @@ fn pure_noise_gives_finite_estimates_that_do_not_depend_on_the_threads() {
         }
     }
 }
+
+#[test]
+fn a_small_facet_at_a_blunt_edge_is_not_pressed_onto_its_neighbour() {
+    let facet = unit([0.15, 0.0, 1.0]).unwrap();
+    let distance = |point| {
+        let own @ [x, y, z] = turned(sub(point, [27.3, 27.6, 27.1]));
+        let top = (z - 8.0).max(dot(facet, sub(own, [9.0, 0.0, 8.0])));
+        top.max(-z - 8.0).max(x.abs() - 15.0).max(y.abs() - 15.0)
+    };
+    let block = estimated([56; 3], CUBES, Imaging::Clean, &distance);
+    let is_on_facet = |point| {
+        let [x, y, z] = turned(sub(point, [27.3, 27.6, 27.1]));
+        z > 6.0 && (10.0..13.0).contains(&x) && y.abs() < 13.0
+    };
+    let [_, offset] = errors(&block.scene(), &distance, is_on_facet);
+    assert!(offset < 0.03, "{offset}");
+}
