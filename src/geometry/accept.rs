@@ -12,8 +12,9 @@ const NOISE_SPREAD: f32 = 2.0;
 /// In squared voxels. A residual below this is mostly the shape's, and counts for less than noise.
 /// With less, clean scans are blurred; with more, faint noise stays.
 pub(super) const FAINT_RESIDUAL: f32 = 0.00015;
-/// A point that takes less of a candidate needs no wider disc. Less costs time, and more leaves noise.
-const LEAST_SHARE: f32 = 0.35;
+/// A point that takes less of a candidate needs no wider disc. Less costs time, and more leaves the
+/// terrace at a ball's pole flat.
+const LEAST_SHARE: f32 = 0.2;
 
 /// The growth of the residual at which a point takes half of its candidate.
 #[derive(Clone, Copy)]

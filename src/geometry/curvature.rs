@@ -70,10 +70,7 @@ impl Differentiator {
             let (position, normal) = (block.positions(simd), load3(simd, &block.estimate.normal));
             let [mut spread, mut turn] = [Symmetric::zero(simd); 2];
             for side in 0..4 {
-                let mut ids = [0; LANES];
-                for lane in 0..LANES {
-                    ids[lane] = links[lane][side];
-                }
+                let ids = neighbours_on(links, side);
                 let [[x, y, z, is_wanted], [a, b, c, _]] = gather(simd, &self.sites, &ids);
                 let way = scale(sub([x, y, z], position), is_wanted);
                 spread = spread.plus(Symmetric::product(way, way));
@@ -144,6 +141,15 @@ impl Differentiator {
                 std::hint::select_unpredictable(first < second, [second, first], [first, second]);
         }
     }
+}
+
+#[inline(always)]
+fn neighbours_on(links: &[[u32; 4]; LANES], side: usize) -> [u32; LANES] {
+    let mut ids = [0; LANES];
+    for (id, links) in ids.iter_mut().zip(links) {
+        *id = links[side];
+    }
+    ids
 }
 
 /// Of each wanted point and its neighbours.

@@ -247,8 +247,9 @@ fn eliminate<S: Simd>(moments: &mut Moments<S>, ridge: Floats<S>) {
         let share = pivot.recip();
         for row in term + 1..=ZZ {
             let factor = moments[term][row] * share;
-            for column in row..=ZZ {
-                moments[row][column] -= factor * moments[term][column];
+            let (above, below) = moments.split_at_mut(row);
+            for (entry, &over) in below[0][row..].iter_mut().zip(&above[term][row..]) {
+                *entry -= factor * over;
             }
             moments[term][row] = factor;
         }
