@@ -17,6 +17,9 @@ const SURROUNDING_STEPS: usize = 4;
 const BLUR_LENGTH: f32 = 3.5;
 /// The least and the most that this correction may multiply a curvature by.
 const CORRECTIONS: [f32; 2] = [0.5, 1.8];
+/// For each voxel: a radius of half a voxel. More is not resolved, and comes from points that nearly
+/// coincide; less would flatten the tightest grooves.
+const MOST_CURVATURE: f32 = 2.0;
 
 /// One thread's memory for the curvatures of a sheet.
 #[derive(Default)]
@@ -133,7 +136,8 @@ impl Differentiator {
         let means = near.as_flattened().iter().zip(wide.as_flattened());
         for (own, (near, wide)) in self.curvatures.as_flattened_mut().iter_mut().zip(means) {
             let peak = (near - wide) * 1f32.copysign(*own);
-            *own *= (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
+            let restored = *own * (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
+            *own = restored.clamp(-MOST_CURVATURE, MOST_CURVATURE);
         }
         for pair in &mut self.curvatures {
             let [first, second] = *pair;
