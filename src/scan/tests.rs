@@ -259,5 +259,11 @@ fn labels_are_told_from_greys() {
     assert!(warns(&grains, Threshold::Auto));
     assert!(!warns(&grains, Threshold::Label(3.into())));
     assert!(!warns(&speckled((8, 16, 40)), Threshold::Auto));
+    // A clean scan is constant but for its edges, and for a few voxels just beyond either level.
+    let clean = Array3::from_shape_fn((8, 16, 80), |(z, y, x)| {
+        let edge = (40 * x as i32 - 1600 + 3 * y as i32 + z as i32).clamp(50, 200);
+        (edge + i32::from((x, y) == (79, 0)) - i32::from((x, y) == (0, 0))) as u8
+    });
+    assert!(!warns(&clean, Threshold::Auto));
     assert!(!warns(&grains.mapv(|label| label.min(1)), Threshold::Auto));
 }

@@ -4,7 +4,8 @@
 //! the data. Bins of one `k` nest in those of the next, so the counts depend only on the values,
 //! not on the order or the pieces in which they came. Integers of up to 16 bits get a bin each.
 
-use super::{Number, Sample, kernels};
+use super::{Number, Sample};
+use crate::simd::vectorised;
 use serde::{Deserialize, Serialize};
 
 const MAX_BINS: i128 = 1 << 16;
@@ -72,16 +73,13 @@ impl Histogram {
             let (scale, first) = (power_of_two(-exponent), first as f64);
             let mut indices = [0; 256];
             for block in values.chunks(256) {
-                kernels::vectorised(
-                    #[inline(always)]
-                    || {
-                        for index in 0..block.len().min(256) {
-                            let offset = real_bin(block[index].to_f64(), scale) - first;
-                            // Adding 2⁵² leaves a small whole number in the lowest bits.
-                            indices[index] = (offset + power_of_two(52)).to_bits() as u32;
-                        }
-                    },
-                );
+                vectorised!(_ => {
+                    for index in 0..block.len().min(256) {
+                        let offset = real_bin(block[index].to_f64(), scale) - first;
+                        // Adding 2⁵² leaves a small whole number in the lowest bits.
+                        indices[index] = (offset + power_of_two(52)).to_bits() as u32;
+                    }
+                });
                 indices[..block.len()].iter().for_each(|&index| counts[index as usize] += 1);
             }
         } else {
@@ -120,9 +118,11 @@ impl Histogram {
         self.counts.iter().filter(|&&count| count > 0).count()
     }
 
-    /// How many values are in neither the first bin nor the last.
-    pub(super) fn between_ends(&self) -> u64 {
-        self.counts[..self.counts.len() - 1].iter().skip(1).sum()
+    /// How many values are not in the two fullest bins.
+    pub(super) fn beyond_commonest_two(&self) -> u64 {
+        let keep_two =
+            |[most, next]: [u64; 2], &count: &u64| [most.max(count), next.max(most.min(count))];
+        self.total() - self.counts.iter().fold([0; 2], keep_two).iter().sum::<u64>()
     }
 
     /// The greatest value that the bin at `index` of `counts` can hold.

@@ -163,13 +163,13 @@ impl GreyTally {
     }
 
     /// How many values there are, if they look like labels: whole numbers that are few, or that
-    /// come in runs, which the greys between the darkest and the brightest of a scan do not.
+    /// come in runs, which the greys of a scan do only at its two levels.
     pub(crate) fn labels(&self) -> Option<usize> {
         let histogram = self.finite.as_ref().filter(|_| self.many)?;
         let whole = |value: Number| value == Number::Integer(value.floor());
         let values = histogram.filled_bins();
         let patchy = values <= 12 && histogram.shows_whole_numbers()
-            || histogram.between_ends() >= 3 * self.changes;
+            || histogram.beyond_commonest_two() >= 3 * self.changes;
         (whole(histogram.min) && whole(histogram.max) && patchy).then_some(values)
     }
 }
