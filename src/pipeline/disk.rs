@@ -4,9 +4,7 @@
 
 use super::{Destination, Options, Output, Volume};
 use crate::mesh::Mesh;
-use crate::parallel;
-use crate::surface::count_tile;
-use crate::volume::Tiling;
+use crate::surface::count_tiles;
 use crate::write::{MeshFaces, MeshFormat, RecordLayout};
 
 /// Of `normals.ply`, exactly but for its header.
@@ -14,12 +12,9 @@ pub(super) fn normals_bytes(volume: &Volume, options: &Options, destination: &De
     if !destination.wants(Output::Normals) {
         return 0;
     }
-    let domain = volume.domain(options.border);
-    let tiling = Tiling::new(domain.shape());
-    let counts =
-        parallel::map(0..tiling.len(), |tile| count_tile(domain, tiling.tile(tile)).surfels);
+    let counts = count_tiles(volume.domain(options.border));
     let record = RecordLayout::with(&options.fields, &volume.scan.frame).size();
-    counts.into_iter().map(|count| count as u64).sum::<u64>() * record as u64
+    counts.into_iter().map(|count| count.surfels as u64).sum::<u64>() * record as u64
 }
 
 /// Of the mesh in all `formats`.

@@ -4,12 +4,11 @@ use super::surfaces::SegmentedSurface;
 use crate::error::Result;
 use crate::geometry::Scene;
 use crate::index::IdRange;
-use crate::parallel;
 use crate::pores::CellMap;
 use crate::probe::{Algorithm, Probed, Prober};
 use crate::progress::{Progress, Stage};
 use crate::segment::RegionId;
-use crate::surface::{Surfel, SurfelId, count_tile, extract_tile};
+use crate::surface::{Surfel, SurfelId, count_tiles, extract_tile};
 use crate::volume::{Domain, IndexToWorld, Tiling};
 use crate::write::SurfelField;
 use crate::write::{SurfelRecord, SurfelSource};
@@ -130,9 +129,7 @@ impl<'a> ProbedNormals<'a> {
         progress: &'a dyn Progress,
     ) -> Self {
         let domain = volume.domain(options.border);
-        let tiling = Tiling::new(domain.shape());
-        let count = |index| count_tile(domain, tiling.tile(index)).surfels;
-        let sizes = parallel::map(0..tiling.len(), count);
+        let sizes = count_tiles(domain).iter().map(|count| count.surfels).collect();
         let to_world = IndexToWorld::new(&volume.scan.frame);
         let probing = Self { domain, algorithm: options.algorithm, to_world, progress, sizes };
         progress.start(Stage::Probe, probing.count());

@@ -236,7 +236,12 @@ impl Analysis {
             let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
             folder.require_room(mesh_bytes(mesh, self.options.mesh_faces, &formats))?;
             notes = mesh.notes();
-            facts = json!({ "vertices": mesh.vertex_count(), "triangles": mesh.triangle_count(), "intersecting": mesh.intersecting_triangles(), "notes": notes });
+            facts = json!({
+                "vertices": mesh.vertex_count(),
+                "triangles": mesh.triangle_count(),
+                "intersecting": mesh.intersecting_triangles(),
+                "notes": notes,
+            });
             progress.start(Stage::Write, 0);
             let write_mesh = |&format: &crate::write::MeshFormat| {
                 folder.write(&mesh_file(format), |out| {

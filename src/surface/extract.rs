@@ -2,7 +2,8 @@
 
 use super::Surfel;
 use crate::lattice::Direction;
-use crate::volume::{Domain, TILE, Tile};
+use crate::parallel;
+use crate::volume::{Domain, TILE, Tile, Tiling};
 
 /// How many faces a tile has.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,6 +73,12 @@ fn for_each_face(start: [usize; 3], masks: Masks, mut visit: impl FnMut(Surfel))
             visit(Surfel::new([left + x as i32, y, z], Direction::new(side / 2, side % 2 == 1)));
         }
     }
+}
+
+/// Of each tile, in order.
+pub(crate) fn count_tiles(domain: Domain) -> Vec<TileCount> {
+    let tiling = Tiling::new(domain.shape());
+    parallel::map(0..tiling.len(), |index| count_tile(domain, tiling.tile(index)))
 }
 
 pub(crate) fn count_tile(domain: Domain, tile: Tile) -> TileCount {

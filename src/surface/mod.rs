@@ -12,7 +12,7 @@ mod surfel;
 mod tests;
 
 pub(crate) use crossings::Crossings;
-pub(crate) use extract::{count_tile, extract_tile};
+pub(crate) use extract::{count_tile, count_tiles, extract_tile};
 pub(crate) use surfel::{Surfel, SurfelId};
 
 use crate::error::{Error, Result};
@@ -46,6 +46,9 @@ impl Surface {
     /// What all stages together may need for each face of a smooth surface.
     pub(crate) const ANALYSIS_BYTES: u64 = 100;
 
+    /// What a thread needs besides, for each surfel of the tile that it is working on.
+    const WORKING_BYTES: u64 = 600;
+
     /// What all stages may need for so many faces. Extraction refuses to start without it.
     pub(crate) fn analysis_bytes(faces: u64, voxels: u64) -> u64 {
         /// More for each face where there is one a voxel: that is noise, whose mesh stays fine.
@@ -56,7 +59,7 @@ impl Surface {
     pub(crate) fn extract(domain: Domain) -> Result<Self> {
         let tiling = Tiling::new(domain.shape());
         let tiles = (0..tiling.len()).map(|index| tiling.tile(index));
-        let counts = parallel::map(tiles.clone(), |tile| count_tile(domain, tile));
+        let counts = count_tiles(domain);
         let mut starts = vec![0];
         for count in counts.iter().map(|c| c.surfels).chain(counts.iter().map(|c| c.caps)) {
             starts.push(starts[starts.len() - 1] + count);
@@ -68,7 +71,10 @@ impl Surface {
                 Self::MAX_FACES
             )));
         }
-        let bytes = Self::analysis_bytes(total as u64, domain.inside().voxel_count());
+        let fullest = counts.iter().map(|count| count.surfels).max().unwrap_or(0);
+        let in_hand = total.min(fullest * rayon::current_num_threads()) as u64;
+        let bytes = Self::analysis_bytes(total as u64, domain.inside().voxel_count())
+            + in_hand * Self::WORKING_BYTES;
         crate::memory::require(bytes, || format!("{total} surfels"))?;
         let mut faces = zeroed::<Surfel>(total)?;
         let mut surfels = split_at_starts(&mut faces, &starts);
