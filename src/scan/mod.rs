@@ -46,7 +46,6 @@ pub(crate) use source::{Buffer, Grain, Source};
 pub(crate) use survey::Padding;
 pub(crate) use threshold::Choice;
 pub use threshold::Threshold;
-pub(crate) use values::kernels::vectorised;
 pub use values::{Dtype, Number};
 pub(crate) use values::{GreyTally, Sample, with_sample};
 pub(crate) use voxel_box::VoxelBox;

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::parallel;
 use crate::pores::grid::VoxelGrid;
 use crate::progress::Progress;
-use crate::scan::vectorised;
+use crate::simd::vectorised;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Steps are numbered 0 to 26 in the order of the voxels that they lead to; this one stays.
@@ -107,15 +107,12 @@ fn choose_steps(
         let (from, to) = (usize::from(dx < 0), usize::from(dx > 0));
         let best = &mut best[usize::from(dx.abs() + dy.abs() + dz.abs() > 1)][from..width - to];
         let (own, next) = (&own[from..width - to], &grid.row(y, z)[to..width - from]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for ((best, &own), &next) in best.iter_mut().zip(own).zip(next) {
-                    *best =
-                        (*best).max((i32::from(next) - i32::from(own)) * per_length + step as i32);
-                }
-            },
-        );
+        vectorised!(_ => {
+            for ((best, &own), &next) in best.iter_mut().zip(own).zip(next) {
+                *best =
+                    (*best).max((i32::from(next) - i32::from(own)) * per_length + step as i32);
+            }
+        });
     }
     // Pores join by faces only, so next to a wall a slanted step could pass through it.
     let beside_wall =

@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::parallel::lock;
 use crate::progress::Progress;
 use crate::scan::pieces::{Visit, cut, visit_rows};
-use crate::scan::values::kernels::vectorised;
 use crate::scan::{Buffer, Number, ReadOptions, Sample, Source, Threshold, VoxelBox, with_sample};
+use crate::simd::vectorised;
 use crate::volume::BitVolume;
 use rayon::prelude::*;
 use std::collections::VecDeque;
@@ -165,16 +165,13 @@ impl<'a> Smoothed<'a> {
 /// Summing differences from the centre keeps a constant exactly constant.
 fn add_differences(weight: f32, centre: &[f32], [before, after]: [&[f32]; 2], sums: &mut [f32]) {
     let finite = |difference: f32| if difference.abs() <= f32::MAX { difference } else { 0.0 };
-    vectorised(
-        #[inline(always)]
-        || {
-            let len = sums.len();
-            let (centre, before, after) = (&centre[..len], &before[..len], &after[..len]);
-            for x in 0..len {
-                sums[x] += weight * (finite(before[x] - centre[x]) + finite(after[x] - centre[x]));
-            }
-        },
-    );
+    vectorised!(_ => {
+        let len = sums.len();
+        let (centre, before, after) = (&centre[..len], &before[..len], &after[..len]);
+        for x in 0..len {
+            sums[x] += weight * (finite(before[x] - centre[x]) + finite(after[x] - centre[x]));
+        }
+    });
 }
 
 /// The values, or 1 where they are the `label` and 0 where they are another number.

@@ -1,44 +1,35 @@
 //! The loops that touch every voxel. Each is written once, for the compiler to vectorise.
 
 use super::Sample;
-use crate::simd::{self, Simd, SimdBase, SimdMask};
+use crate::simd::{Simd, SimdBase, SimdMask, vectorised};
 use fearless_simd::i8x64;
-
-/// Runs `work`, which must be inlined, with the widest instructions there are.
-#[inline(always)]
-pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    simd::vectorised!(_ => work())
-}
 
 /// The least and greatest value that is not NaN; out of order if there is none.
 pub(crate) fn extremes<T: Sample>(values: &[T]) -> [T; 2] {
-    vectorised(
-        #[inline(always)]
-        || {
-            let widen = |low: &mut T, high: &mut T, least: T, greatest: T| {
-                *low = if least < *low { least } else { *low };
-                *high = if greatest > *high { greatest } else { *high };
-            };
-            let (mut low, mut high) = (T::HIGHEST, T::LOWEST);
-            let mut rest = values;
-            // The compiler may not reorder a reduction of floats, so they get explicit lanes.
-            if T::IS_FLOAT {
-                let (mut lows, mut highs) = ([low; 16], [high; 16]);
-                let blocks;
-                (blocks, rest) = values.as_chunks::<16>();
-                for block in blocks {
-                    for lane in 0..16 {
-                        widen(&mut lows[lane], &mut highs[lane], block[lane], block[lane]);
-                    }
+    vectorised!(_ => {
+        let widen = |low: &mut T, high: &mut T, least: T, greatest: T| {
+            *low = if least < *low { least } else { *low };
+            *high = if greatest > *high { greatest } else { *high };
+        };
+        let (mut low, mut high) = (T::HIGHEST, T::LOWEST);
+        let mut rest = values;
+        // The compiler may not reorder a reduction of floats, so they get explicit lanes.
+        if T::IS_FLOAT {
+            let (mut lows, mut highs) = ([low; 16], [high; 16]);
+            let blocks;
+            (blocks, rest) = values.as_chunks::<16>();
+            for block in blocks {
+                for lane in 0..16 {
+                    widen(&mut lows[lane], &mut highs[lane], block[lane], block[lane]);
                 }
-                (0..16).for_each(|lane| widen(&mut low, &mut high, lows[lane], highs[lane]));
             }
-            for &value in rest {
-                widen(&mut low, &mut high, value, value);
-            }
-            [low, high]
-        },
-    )
+            (0..16).for_each(|lane| widen(&mut low, &mut high, lows[lane], highs[lane]));
+        }
+        for &value in rest {
+            widen(&mut low, &mut high, value, value);
+        }
+        [low, high]
+    })
 }
 
 /// For how many `i` each of the tests of `left[i]` and `right[i]` holds.
@@ -49,37 +40,34 @@ fn count<T: Sample, const N: usize>(
     tests: impl Fn(T, T) -> [bool; N],
 ) -> [u64; N] {
     const LANES: usize = 64;
-    vectorised(
-        #[inline(always)]
-        || {
-            let mut totals = [0; N];
-            let (blocks, others) =
-                (left[..right.len()].as_chunks::<LANES>(), right.as_chunks::<LANES>());
-            // Counting in bytes keeps the lanes as narrow as the narrowest samples.
-            for first in (0..blocks.0.len()).step_by(255) {
-                let mut lanes = [[0_u8; LANES]; N];
-                for block in first..blocks.0.len().min(first + 255) {
-                    let (left, right) = (&blocks.0[block], &others.0[block]);
-                    for lane in 0..LANES {
-                        let hits = tests(left[lane], right[lane]);
-                        for test in 0..N {
-                            lanes[test][lane] += u8::from(hits[test]);
-                        }
+    vectorised!(_ => {
+        let mut totals = [0; N];
+        let (blocks, others) =
+            (left[..right.len()].as_chunks::<LANES>(), right.as_chunks::<LANES>());
+        // Counting in bytes keeps the lanes as narrow as the narrowest samples.
+        for first in (0..blocks.0.len()).step_by(255) {
+            let mut lanes = [[0_u8; LANES]; N];
+            for block in first..blocks.0.len().min(first + 255) {
+                let (left, right) = (&blocks.0[block], &others.0[block]);
+                for lane in 0..LANES {
+                    let hits = tests(left[lane], right[lane]);
+                    for test in 0..N {
+                        lanes[test][lane] += u8::from(hits[test]);
                     }
                 }
-                for (total, lanes) in totals.iter_mut().zip(lanes) {
-                    *total += lanes.map(u64::from).iter().sum::<u64>();
-                }
             }
-            for (&left, &right) in blocks.1.iter().zip(others.1) {
-                totals
-                    .iter_mut()
-                    .zip(tests(left, right))
-                    .for_each(|(total, hit)| *total += u64::from(hit));
+            for (total, lanes) in totals.iter_mut().zip(lanes) {
+                *total += lanes.map(u64::from).iter().sum::<u64>();
             }
+        }
+        for (&left, &right) in blocks.1.iter().zip(others.1) {
             totals
-        },
-    )
+                .iter_mut()
+                .zip(tests(left, right))
+                .for_each(|(total, hit)| *total += u64::from(hit));
+        }
+        totals
+    })
 }
 
 /// How many values equal each of the two.
@@ -105,7 +93,7 @@ pub(crate) fn is_uniform<T: Sample>(values: &[T]) -> bool {
 
 /// Flips the bit of each value within `range`, ends included. Rows of `width` values start new words.
 pub(crate) fn flip_within<T: Sample>(values: &[T], width: usize, range: [T; 2], bits: &mut [u64]) {
-    simd::vectorised!(simd => flip_rows(simd, values, width, range, bits));
+    vectorised!(simd => flip_rows(simd, values, width, range, bits));
 }
 
 /// One bit for each of 64 bytes that is negative.
@@ -157,9 +145,9 @@ mod tests {
                 expected[row * words + x / 64] |=
                     u64::from(range[0] <= value && value <= range[1]) << (x % 64);
             }
-            for vectors in simd::Vectors::available() {
+            for vectors in crate::simd::Vectors::available() {
                 let mut bits = vec![0; 5 * words];
-                simd::vectorised!(vectors, simd => flip_rows(simd, values, width, range, &mut bits));
+                vectorised!(vectors, simd => flip_rows(simd, values, width, range, &mut bits));
                 assert_eq!(bits, expected);
             }
         }

@@ -1,7 +1,8 @@
 //! A box of slopes with a window of offsets, and the points that are still undecided in it.
 
 use super::chart::{Chart, SplitLevel};
-use super::lanes::{BLUR, BUCKETS, FIRST, INDEX, LAST, LEVERS, Lanes, List, Split, Tally};
+use super::lanes::{BLUR, BUCKETS, FIRST, INDEX, LAST, LEVERS, List, Split, Tally, narrow, tally};
+use crate::simd::{Vectors, vectorised};
 
 /// Lengths in a list are below this power of two, which leaves room for sums of three.
 const LIST_BITS: u32 = 28;
@@ -39,7 +40,7 @@ pub(super) struct NodeStack {
     pub branches: Vec<SlopeBranch>,
     arena: Vec<i32>,
     tally: Tally,
-    lanes: Lanes,
+    vectors: Vectors,
 }
 
 fn shift_for(length: i64) -> u32 {
@@ -124,14 +125,10 @@ impl NodeStack {
         let [start, end] = node.window;
         let shift = ((end - start - 1) / BUCKETS as i64 * 2).max(1).ilog2().max(node.shift);
         let needed = (floor + 1).saturating_sub(node.sure) as u32;
-        self.lanes.tally(
-            &self.arena,
-            &node.list,
-            &node.split(level),
-            shift - node.shift,
-            needed,
-            &mut self.tally,
-        );
+        let (split, steps) = (&node.split(level), shift - node.shift);
+        vectorised!(self.vectors, simd => {
+            tally(simd, &self.arena, &node.list, split, steps, needed, &mut self.tally)
+        });
         let in_window = u32::MAX >> (BUCKETS as i64 - 1 - ((end - start - 1) >> shift));
         // Longer windows would have buckets that blur more than the slopes do.
         let longest = (level.blur >> shift.saturating_sub(2)).clamp(1, BUCKETS as i64) as u32;
@@ -181,15 +178,11 @@ impl NodeStack {
             List::reserve(&mut self.arena, from.end(), from.columns, from.len)
         };
         let window = branch.window.map(|offset| ((offset - node.window[0]) >> node.shift) as i32);
-        let sure = node.sure
-            + self.lanes.narrow(
-                &mut self.arena,
-                from,
-                &mut list,
-                &node.split(level),
-                branch.quarter,
-                window,
-            );
+        let split = &node.split(level);
+        let settled = vectorised!(self.vectors, simd => {
+            narrow(simd, &mut self.arena, from, &mut list, split, branch.quarter, window)
+        });
+        let sure = node.sure + settled;
         let stalled = if branch.bound < node.bound { 0 } else { node.stalled + 1 };
         SlopeNode {
             depth: node.depth + 1,

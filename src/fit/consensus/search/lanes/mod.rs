@@ -1,11 +1,13 @@
-//! The two loops in which a search spends its time, on 32-bit columns.
+//! The two loops in which a search spends its time, on 32-bit columns. Every level of vector
+//! instructions gives the same numbers.
 
 mod narrow;
 mod tally;
 #[cfg(test)]
 mod tests;
 
-use crate::simd::{Vectors, vectorised};
+pub(super) use narrow::narrow;
+pub(super) use tally::tally;
 
 /// A window of offsets is cut into this many buckets at most.
 pub(super) const BUCKETS: usize = 32;
@@ -24,7 +26,7 @@ pub(super) const LEVERS: usize = 4;
 
 /// Where the points of a node lie in an arena.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct List {
+pub(crate) struct List {
     pub start: usize,
     pub stride: usize,
     pub columns: usize,
@@ -66,49 +68,15 @@ impl List {
 
 /// How a box is quartered: each halving moves an end of a point by its lever shifted left.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Split {
+pub(crate) struct Split {
     pub slopes: [usize; 2],
     pub shifts: [u32; 2],
 }
 
 /// For each quarter of a box and each bucket, how many points of a list may be inliers.
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Tally {
+pub(crate) struct Tally {
     pub counts: [[u32; BUCKETS]; 4],
     /// One bit for each bucket whose count is at least the number asked.
     pub live: [u32; 4],
-}
-
-/// The two loops at one level of vector instructions. Every level gives the same numbers.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Lanes(Vectors);
-
-impl Lanes {
-    /// See [`tally::tally`].
-    #[inline]
-    pub(super) fn tally(
-        self,
-        arena: &[i32],
-        list: &List,
-        split: &Split,
-        shift: u32,
-        needed: u32,
-        out: &mut Tally,
-    ) {
-        vectorised!(self.0, simd => tally::tally(simd, arena, list, split, shift, needed, out));
-    }
-
-    /// See [`narrow::narrow`].
-    #[inline]
-    pub(super) fn narrow(
-        self,
-        arena: &mut [i32],
-        from: &List,
-        to: &mut List,
-        split: &Split,
-        quarter: usize,
-        window: [i32; 2],
-    ) -> usize {
-        vectorised!(self.0, simd => narrow::narrow(simd, arena, from, to, split, quarter, window))
-    }
 }

@@ -7,7 +7,7 @@ use crate::simd::*;
 /// `start..end`, and returns how many others are inliers throughout.
 /// `to` is either in the place of `from`, or after it with room for all its points.
 #[inline(always)]
-pub(super) fn narrow<S: Simd>(
+pub(crate) fn narrow<S: Simd>(
     simd: S,
     arena: &mut [i32],
     from: &List,

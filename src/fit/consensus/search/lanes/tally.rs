@@ -12,7 +12,7 @@ const BLOCK: usize = 15 * LANES;
 
 /// Counts in buckets of `2^shift` offsets, and marks those that reach `needed`.
 #[inline(always)]
-pub(super) fn tally<S: Simd>(
+pub(crate) fn tally<S: Simd>(
     simd: S,
     arena: &[i32],
     list: &List,

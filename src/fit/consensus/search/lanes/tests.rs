@@ -1,5 +1,6 @@
 use super::*;
 use crate::fit::tests::cases;
+use crate::simd::{Vectors, vectorised};
 use proptest::prelude::*;
 
 proptest! {
@@ -45,11 +46,12 @@ proptest! {
         let (sure, mut open): (Vec<_>, Vec<_>) = possible.partition(|row| row[FIRST] + row[BLUR] < 10 && row[LAST] - row[BLUR] >= 50);
         open.iter_mut().for_each(|row| (row[FIRST], row[LAST]) = (row[FIRST] - 10, row[LAST] - 10));
 
-        for lanes in Vectors::available().into_iter().map(Lanes) {
+        for vectors in Vectors::available() {
             let (mut arena, mut tally, mut to) = (arena.clone(), Tally::default(), if in_place { from } else { after });
-            lanes.tally(&arena, &from, &split, shift, needed, &mut tally);
+            vectorised!(vectors, simd => super::tally(simd, &arena, &from, &split, shift, needed, &mut tally));
             prop_assert_eq!(&tally, &plain);
-            prop_assert_eq!(lanes.narrow(&mut arena, &from, &mut to, &split, quarter, [10, 50]), sure.len());
+            let settled = vectorised!(vectors, simd => super::narrow(simd, &mut arena, &from, &mut to, &split, quarter, [10, 50]));
+            prop_assert_eq!(settled, sure.len());
             let row = |index: usize| Vec::from_iter((0..to.columns).map(|column| arena[to.column(column)][index]));
             prop_assert_eq!(&Vec::from_iter((0..to.len).map(row)), &open);
         }
