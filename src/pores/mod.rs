@@ -5,7 +5,9 @@ mod euler;
 mod grid;
 mod thickness;
 
-pub(crate) use cells::{CellId, CellMap, ChordCounts, FoamScale, Partition, SharedFace};
+pub(crate) use cells::{
+    CellId, CellMap, ChordCounts, FoamScale, Framing, Partition, SharedFace, Watershed,
+};
 pub(crate) use euler::Topology;
 pub(crate) use thickness::ThicknessMap;
 

@@ -65,6 +65,8 @@ impl BlockStage {
         stage("chord_sum", |t| one_if(t.options.cells), |t, _| t.sum_chords()),
         stage("stretch", |t| blocks_if(t, t.options.cells), |t, n| t.count_walls(n)),
         stage("stretch_sum", |t| one_if(t.options.cells), |t, _| t.sum_walls()),
+        stage("framing", |t| blocks_if(t, t.options.cells), |t, n| t.count_framing(n)),
+        stage("framing_sum", |t| one_if(t.options.cells), |t, _| t.sum_framing()),
         stage("cells", |t| blocks_if(t, t.options.cells), |t, n| t.partition_block(n)),
         stage("cell_seams", |t| blocks_if(t, t.options.cells), |t, n| t.link_cells(n)),
         stage("cell_join", |t| one_if(t.options.cells), |t, _| t.number_cells()),

@@ -11,10 +11,12 @@ use crate::error::Result;
 use crate::parallel;
 use crate::pores::grid::{VoxelGrid, has_bit};
 use crate::progress::Progress;
+use crate::scan::VoxelBox;
 use crate::segment::UnionFind;
 use crate::volume::BitVolume;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 /// In voxels: the persistence that a framed face needs in any case. Lower, the voxels' stairs part
 /// small cells; higher, they join their neighbours.
@@ -45,59 +47,97 @@ struct Divide {
     sides: [u32; 2],
     /// The height of the highest pass through the pores, or 0.
     saddle: u16,
-    /// How many voxel faces it has, and how many of those touch solid.
-    faces: f32,
-    solid: f32,
+    whole: Framing,
+    /// Of its part in the tiles that count.
+    own: Framing,
 }
 
-/// For each label from [`NO_BASIN`] on, the number of its group; the first is that of no basin.
-/// `bits` still has its specks.
-pub(super) fn merge_basins(
-    heights: &Heights,
-    labels: &VoxelGrid<u32>,
-    bits: &BitVolume,
-    summits: Vec<u16>,
-    share: f64,
-    progress: &dyn Progress,
-) -> Result<Vec<u32>> {
-    let depth = labels.shape[2];
-    let of_slab = |(): &mut (), slab: usize| {
-        let slices = slab * SLAB..depth.min((slab + 1) * SLAB);
-        progress.step(slices.len() as u64).map(|()| divides_in(heights, labels, bits, slices))
-    };
-    let slabs = parallel::map_in_turn(depth.div_ceil(SLAB), || (), of_slab)?;
-    let mut divides: Vec<Divide> = slabs.into_iter().flatten().collect();
+/// How many voxel faces part some basins, and how many of those touch solid.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Framing {
+    faces: u64,
+    solid: u64,
+}
 
-    let above = |height: u16| f32::from(height - Heights::SURFACE);
-    let mut summits: Vec<f32> = [0.0].into_iter().chain(summits.into_iter().map(above)).collect();
-    let least = LEAST_PERSISTENCE * heights.steps * heights.metric.voxel();
-    let mut groups = UnionFind::singletons(summits.len());
-    let mut join_weak =
-        |divides: &mut Vec<Divide>, groups: &mut UnionFind, weight: &dyn Fn(&Divide) -> f32| {
-            divides.par_sort_by_key(|divide| (std::cmp::Reverse(divide.saddle), divide.sides));
-            for divide in divides.iter().take_while(|divide| divide.saddle > 0) {
-                let [a, b] = divide.sides.map(|side| groups.find(side));
-                let (low, high) = (
-                    summits[a as usize].min(summits[b as usize]),
-                    summits[a as usize].max(summits[b as usize]),
-                );
-                if (low - above(divide.saddle)) * weight(divide) < least.max(share as f32 * low)
-                    || low < NICHE * high
-                {
-                    summits[groups.union(a, b) as usize] = high;
-                }
-            }
+impl Framing {
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { faces: self.faces + other.faces, solid: self.solid + other.solid }
+    }
+}
+
+/// The basins, in groups that grow into cells.
+pub(super) struct BasinGroups {
+    divides: Vec<Divide>,
+    /// The height of each group's highest.
+    summits: Vec<f32>,
+    groups: UnionFind,
+    /// The persistence that a summit needs: in any case, and as a share of its height.
+    least: f32,
+    share: f32,
+}
+
+impl BasinGroups {
+    /// Joins the summits that the voxels' stairs explain. `bits` still has its specks.
+    pub(super) fn new(
+        heights: &Heights,
+        labels: &VoxelGrid<u32>,
+        (bits, own): (&BitVolume, &VoxelBox),
+        summits: Vec<u16>,
+        share: f64,
+        progress: &dyn Progress,
+    ) -> Result<Self> {
+        let depth = labels.shape[2];
+        let of_slab = |(): &mut (), slab: usize| {
+            let slices = slab * SLAB..depth.min((slab + 1) * SLAB);
+            progress
+                .step(slices.len() as u64)
+                .map(|()| divides_in(heights, labels, bits, own, slices))
         };
-    join_weak(&mut divides, &mut groups, &|_| 1.0);
-    regroup(&mut divides, &mut groups);
-    let total = |count: fn(&Divide) -> f32| {
-        divides.iter().map(|divide| f64::from(count(divide))).sum::<f64>()
-    };
-    let usual = (total(|divide| divide.solid).max(1.0) / total(|divide| divide.faces)) as f32;
-    join_weak(&mut divides, &mut groups, &|divide| {
-        (divide.solid / divide.faces / usual / FRAMED).clamp(LEAST_WEIGHT, 1.0)
-    });
-    Ok(groups.into_numbers().0)
+        let slabs = parallel::map_in_turn(depth.div_ceil(SLAB), || (), of_slab)?;
+        let mut basins = Self {
+            divides: slabs.into_iter().flatten().collect(),
+            groups: UnionFind::singletons(1 + summits.len()),
+            summits: [0.0].into_iter().chain(summits.into_iter().map(above_surface)).collect(),
+            least: LEAST_PERSISTENCE * heights.steps * heights.metric.voxel(),
+            share: share as f32,
+        };
+        basins.join_weak(&|_| 1.0);
+        regroup(&mut basins.divides, &mut basins.groups);
+        Ok(basins)
+    }
+
+    /// Of the faces between the groups, within the tiles `own`.
+    pub(super) fn framing(&self) -> Framing {
+        self.divides.iter().fold(Framing::default(), |sum, divide| sum.plus(divide.own))
+    }
+
+    /// Joins across the faces that have less solid than is `usual`. Returns the number of the group
+    /// for each label from [`NO_BASIN`] on; the first is that of no basin.
+    pub(super) fn into_cells(mut self, usual: Framing) -> Vec<u32> {
+        let usual = (usual.solid.max(1) as f64 / usual.faces.max(1) as f64) as f32;
+        self.join_weak(&|Framing { faces, solid }| {
+            (solid as f32 / faces as f32 / usual / FRAMED).clamp(LEAST_WEIGHT, 1.0)
+        });
+        self.groups.into_numbers().0
+    }
+
+    fn join_weak(&mut self, weight: &dyn Fn(Framing) -> f32) {
+        let Self { divides, summits, groups, least, share } = self;
+        divides.par_sort_by_key(|divide| (std::cmp::Reverse(divide.saddle), divide.sides));
+        for divide in divides.iter().take_while(|divide| divide.saddle > 0) {
+            let [a, b] = divide.sides.map(|side| groups.find(side));
+            let [one, other] = [a, b].map(|group| summits[group as usize]);
+            let (low, high) = (one.min(other), one.max(other));
+            let persistence = (low - above_surface(divide.saddle)) * weight(divide.whole);
+            if persistence < least.max(*share * low) || low < NICHE * high {
+                summits[groups.union(a, b) as usize] = high;
+            }
+        }
+    }
+}
+
+fn above_surface(height: u16) -> f32 {
+    f32::from(height - Heights::SURFACE)
 }
 
 /// Leaves one divide for each two groups that meet.
@@ -110,8 +150,8 @@ fn regroup(divides: &mut Vec<Divide>, groups: &mut UnionFind) {
     divides.par_sort_by_key(|divide| divide.sides);
     divides.dedup_by(|later, kept| {
         if later.sides == kept.sides {
-            (kept.saddle, kept.faces, kept.solid) =
-                (kept.saddle.max(later.saddle), kept.faces + later.faces, kept.solid + later.solid);
+            kept.saddle = kept.saddle.max(later.saddle);
+            (kept.whole, kept.own) = (kept.whole.plus(later.whole), kept.own.plus(later.own));
         }
         later.sides == kept.sides
     });
@@ -121,6 +161,7 @@ fn divides_in(
     heights: &Heights,
     labels: &VoxelGrid<u32>,
     bits: &BitVolume,
+    own: &VoxelBox,
     slices: std::ops::Range<usize>,
 ) -> Vec<Divide> {
     let ([_, height, depth], mut divides) =
@@ -142,8 +183,12 @@ fn divides_in(
                 }
                 let sides = [a.min(b), a.max(b)].map(|label| label - NO_BASIN);
                 let divide = divides.entry(sides).or_insert(Divide { sides, ..Divide::default() });
-                divide.faces += 1.0;
-                divide.solid += f32::from(has_bit(solid, x) | has_bit(next_solid, x + shift));
+                let touches = has_bit(solid, x) | has_bit(next_solid, x + shift);
+                let face = Framing { faces: 1, solid: touches.into() };
+                divide.whole = divide.whole.plus(face);
+                if own.holds([x as i32, y as i32, z as i32]) {
+                    divide.own = divide.own.plus(face);
+                }
                 if levels[x].min(next_levels[x]) > Heights::SURFACE {
                     // The ridge between two summits runs past the voxels, so the lower would be too low.
                     divide.saddle = divide.saddle.max(levels[x].midpoint(next_levels[x]));

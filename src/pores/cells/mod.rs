@@ -23,13 +23,15 @@ mod tests;
 
 pub(crate) use faces::SharedFace;
 pub(crate) use map::{CellId, CellMap};
-
+pub(crate) use merge::Framing;
 pub(crate) use scale::{ChordCounts, FoamScale};
 
+use super::grid::VoxelGrid;
 use crate::error::Result;
 use crate::progress::{Progress, Stage};
 use crate::scan::VoxelBox;
 use crate::volume::{BitVolume, Frame};
+use merge::BasinGroups;
 
 /// Pores below this share of a cube of the mean chord are no cells. Lower, holes of noise in a junction are listed;
 /// higher, the smallest true pores are not.
@@ -59,16 +61,31 @@ impl Partition {
         let chords = ChordCounts::of(bits, within, &whole);
         let solid = chords.without_specks(bits, progress)?;
         let scale = FoamScale { chords, walls: FoamScale::count_walls(&solid, within, &whole) };
-        Self::of_window([bits, &solid], within, &whole, (frame, &scale), merge, progress)
+        let watershed =
+            Watershed::new([bits, &solid], within, &whole, (frame, &scale), merge, progress)?;
+        let usual = watershed.framing();
+        watershed.into_partition(usual, progress)
     }
+}
 
-    /// The same for a window of a volume with this `scale`, given also without its specks.
-    /// The faces are those in the tiles `own`.
-    pub(crate) fn of_window(
-        [bits, solid]: [&BitVolume; 2],
+/// A window of a volume, halfway through step 4. The rest needs the [`Framing`] of the whole volume.
+pub(crate) struct Watershed<'a> {
+    phases: [&'a BitVolume; 2],
+    own: &'a VoxelBox,
+    frame: &'a Frame,
+    least_cell: u64,
+    labels: VoxelGrid<u32>,
+    groups: BasinGroups,
+}
+
+impl<'a> Watershed<'a> {
+    /// The volume has this `scale`, and the window is given with its specks and without.
+    /// Faces count in the tiles `own`.
+    pub(crate) fn new(
+        phases @ [bits, solid]: [&'a BitVolume; 2],
         within: Option<&BitVolume>,
-        own: &VoxelBox,
-        (frame, scale): (&Frame, &FoamScale),
+        own: &'a VoxelBox,
+        (frame, scale): (&'a Frame, &FoamScale),
         merge: f64,
         progress: &dyn Progress,
     ) -> Result<Self> {
@@ -76,11 +93,23 @@ impl Partition {
         progress.start(Stage::Cells, 5 * bits.shape()[2] as u64);
         let (heights, mut labels) = heights::Heights::new(solid, within, metric, progress)?;
         let summits = basins::label_basins(&heights, &mut labels, progress)?;
-        let least = LEAST_CELL * cube;
-        let merged = merge::merge_basins(&heights, &labels, bits, summits, merge, progress)?;
-        drop(heights);
-        let map = CellMap::collect(&mut labels, &merged, bits, least as u64, progress)?;
+        let groups = BasinGroups::new(&heights, &labels, (bits, own), summits, merge, progress)?;
+        Ok(Self { phases, own, frame, least_cell: (LEAST_CELL * cube) as u64, labels, groups })
+    }
+
+    pub(crate) fn framing(&self) -> Framing {
+        self.groups.framing()
+    }
+
+    pub(crate) fn into_partition(
+        self,
+        usual: Framing,
+        progress: &dyn Progress,
+    ) -> Result<Partition> {
+        let Self { phases: [bits, solid], own, frame, least_cell, mut labels, groups } = self;
+        let map =
+            CellMap::collect(&mut labels, &groups.into_cells(usual), bits, least_cell, progress)?;
         let faces = faces::shared_faces(&labels, solid, own, frame, progress)?;
-        Ok(Self { map, faces })
+        Ok(Partition { map, faces })
     }
 }

@@ -7,7 +7,7 @@ use crate::measure::CellSums;
 use crate::pipeline::blocks::BlockTask;
 use crate::pipeline::blocks::store::Shelf;
 use crate::pipeline::blocks::window::VoxelWindow;
-use crate::pores::{CellMap, ChordCounts, FoamScale, Partition};
+use crate::pores::{CellMap, ChordCounts, FoamScale, Framing, Partition, Watershed};
 use crate::scan::VoxelBox;
 use crate::volume::TILE;
 use std::array::from_fn;
@@ -20,6 +20,8 @@ const CHORDS: Shelf<ChordCounts> = Shelf::new("chords");
 const ALL_CHORDS: Shelf<ChordCounts> = Shelf::new("all_chords");
 const WALLS: Shelf<[u64; 3]> = Shelf::new("walls");
 const SCALE: Shelf<FoamScale> = Shelf::new("scale");
+const FRAMING: Shelf<Framing> = Shelf::new("framing");
+const ALL_FRAMING: Shelf<Framing> = Shelf::new("all_framing");
 /// The cells of a block's window, and that window.
 pub(super) const CELL_MAP: Shelf<(CellMap, VoxelBox)> = Shelf::new("cell_map");
 pub(super) const CELL_SUMS: Shelf<CellSums> = Shelf::new("cell_sums");
@@ -100,15 +102,36 @@ impl BlockTask<'_> {
         self.job.put(SCALE, 0, &FoamScale { chords: self.job.get(ALL_CHORDS, 0)?, walls })
     }
 
-    pub(in crate::pipeline::blocks) fn partition_block(&self, block: usize) -> Result<()> {
-        let (job, layout, scale) = (self.job, self.layout()?, self.job.get(SCALE, 0)?);
+    fn with_watershed<T>(
+        &self,
+        window: &VoxelWindow,
+        then: impl FnOnce(Watershed) -> Result<T>,
+    ) -> Result<T> {
+        let scale = self.job.get(SCALE, 0)?;
         let merge = self.options.cell_merge.unwrap_or(Partition::DEFAULT_MERGE);
+        let solid = scale.chords.without_specks(&window.bits, self.progress)?;
+        let (phases, within, sizes) =
+            ([&window.bits, &solid], window.pore_space(), (&self.job.frame, &scale));
+        then(Watershed::new(phases, within, &window.own, sizes, merge, self.progress)?)
+    }
+
+    pub(in crate::pipeline::blocks) fn count_framing(&self, block: usize) -> Result<()> {
+        let window = self.voxel_window(&self.layout()?, block, TILE)?;
+        self.with_watershed(&window, |watershed| self.job.put(FRAMING, block, &watershed.framing()))
+    }
+
+    pub(in crate::pipeline::blocks) fn sum_framing(&self) -> Result<()> {
+        let add = |sum: Framing, block| self.job.get(FRAMING, block).map(|part| sum.plus(part));
+        let all = (0..self.layout()?.blocks.len()).try_fold(Framing::default(), add)?;
+        self.job.put(ALL_FRAMING, 0, &all)
+    }
+
+    pub(in crate::pipeline::blocks) fn partition_block(&self, block: usize) -> Result<()> {
+        let (job, layout, usual) = (self.job, self.layout()?, self.job.get(ALL_FRAMING, 0)?);
         let attempt = |window: VoxelWindow, margin| {
-            let solid = scale.chords.without_specks(&window.bits, self.progress)?;
-            let (phases, within) = ([&window.bits, &solid], window.pore_space());
-            let sizes = (&job.frame, &scale);
-            let partition =
-                Partition::of_window(phases, within, &window.own, sizes, merge, self.progress)?;
+            let partition = self.with_watershed(&window, |watershed| {
+                watershed.into_partition(usual, self.progress)
+            })?;
             let extents = extents(&partition.map, &window.own);
             let own = extents.iter().flatten().filter(|cell| cell.is_in_block);
             Ok(match own.map(|cell| margin_for(cell, &window, job.shape)).max() {

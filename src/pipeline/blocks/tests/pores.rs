@@ -39,7 +39,7 @@ impl Comparison {
 fn a_foam_has_the_cells_and_the_thickness_of_one_process() {
     let mut case = case("summary,thickness_maps");
     case.read.spacing = Some([0.5; 3]);
-    let both = case.compare(&scanned(FOAM, [256, 70, 64], 0.05, Mounting::default()));
+    let both = case.compare(&scanned(FOAM, [256, 70, 50], 0.05, Mounting::default()));
     both.assert_close("cells/count cells/whole", 0.0);
     both.assert_close("cells/mean cells/neighbours cells/elongation cells/open_porosity", 1e-3);
     both.assert_close("thickness/mean thickness/max separation/mean separation/deviation", 1e-3);
