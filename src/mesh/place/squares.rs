@@ -10,19 +10,19 @@
 //! 3. Give a square one vertex, if it is on a plane or its surface is nearly one.
 
 use super::height_field::{BitRows, HeightField, SIDE, eroded};
+use super::quadric_error::project_onto_smooth_surface;
 use super::quads::QuadMesh;
-use crate::lattice::vector::{add, dot, sub};
-use crate::mesh::context::{MeshingContext, SupportId};
+use crate::lattice::vector::{add, dot, scale, sub, unit};
+use crate::mesh::context::{FaceTangent, MeshingContext, SupportId};
 use crate::mesh::float::narrow;
 use crate::mesh::half_edge::{MeshVertex, VertexId};
 use crate::mesh::umbrella::{SurfelCorner, VoxelCorner};
 use crate::surface::SurfelId;
 use rustc_hash::FxHashMap;
-use std::ops::RangeInclusive;
 
 /// A region with fewer faces in the run has too little inside. Lower clears a height field for next
 /// to no squares; higher leaves more to the slower collapses.
-const FEWEST_FACES: usize = 40;
+const FEWEST_FACES: usize = 20;
 
 /// In columns. The side is a power of two.
 struct SquareSize {
@@ -41,13 +41,17 @@ const SQUARE_SIZES: [SquareSize; 5] = [
     SquareSize { side: 1, margin: 0 },
 ];
 
-/// The sides of squares on a curved surface, in columns. A single column is better placed by its
-/// umbrella; a larger square could hide a bump between the five normals that are compared.
-const CURVED_SIDES: RangeInclusive<usize> = 2..=8;
+/// In columns, on a curved surface. A larger square could hide a bump between the normals that are
+/// compared; a smaller one leaves gentle bends to the collapses.
+const LARGEST_CURVED_SIDE: usize = 8;
+
+/// The least cosine (73°) of a curved square's normals with the axis. Steeper, its triangles are long
+/// slivers; less steep leaves the flanks of struts to the collapses.
+const LEAST_FACING: f32 = 0.3;
 
 /// The most that a curved square's side in voxels times the turn of its normals in radians may be,
-/// which keeps chords within about a tenth of a voxel. More shows facets; less is slower.
-const MOST_TURN: f32 = 0.26;
+/// which keeps chords within about an eighth of a voxel. More shows facets; less is slower.
+const MOST_TURN: f32 = 0.35;
 
 /// How far, in voxels, a square's faces may be from its tangent plane. The steps of a clean slope
 /// take up to about 1.2, so less refuses those; more irons out real bumps.
@@ -86,7 +90,8 @@ pub(super) fn cluster_squares(context: &MeshingContext, quads: &mut QuadMesh) {
         }
         let first = quads.vertices.next_key();
         cover(field.plain(), |square @ ColumnSquare { x, y, side }| {
-            let Some((vertex, error)) = square_vertex(context, &field, support, square) else {
+            let Some((vertex, error)) = square_vertex(context, quads, &field, support, square)
+            else {
                 return false;
             };
             let id = quads.add_vertex(vertex, error);
@@ -142,49 +147,88 @@ fn cover(plain: BitRows, mut take: impl FnMut(ColumnSquare) -> bool) {
     }
 }
 
-/// The vertex in the middle of a square, and how far it stands from the voxel faces.
+impl ColumnSquare {
+    /// The face over one of the `side + 1` pixels each way that the square's columns touch.
+    #[inline]
+    fn top(self, field: &HeightField, across: usize, along: usize) -> SurfelId {
+        field.tops[(self.y - 1 + along) * SIDE + self.x - 1 + across]
+    }
+}
+
+/// A square's point of the surface.
+struct SquareMiddle {
+    position: [f32; 3],
+    normal: [f32; 3],
+    /// How far it stands from the voxel faces.
+    error: f32,
+}
+
+/// The vertex in the middle of a square, and its error.
 fn square_vertex(
     context: &MeshingContext,
+    quads: &mut QuadMesh,
     field: &HeightField,
     support: SupportId,
-    ColumnSquare { x, y, side }: ColumnSquare,
+    square: ColumnSquare,
 ) -> Option<(MeshVertex, f32)> {
     let MeshingContext { surface, supports, confines, .. } = context;
-    // The square's columns touch `side + 1` pixels each way.
-    let top = |across: usize, along: usize| field.tops[(y - 1 + along) * SIDE + x - 1 + across];
-    let centre = |id: SurfelId| surface.faces()[id].centre();
-    let surfel = top(side / 2, side / 2);
-    let (middle, plane) = (supports.tangent(surfel, support), supports.plane(support));
-    let normal = middle.normal;
-    let (position, error) = if let Some(plane) = plane {
-        let mut position = centre(surfel);
-        if side == 1 {
+    let surfel = square.top(field, square.side / 2, square.side / 2);
+    let (face, plane) = (surface.faces()[surfel], supports.plane(support));
+    let SquareMiddle { position, normal, error } = if let Some(plane) = plane {
+        let mut position = face.centre();
+        if square.side == 1 {
             field.axes.into_iter().for_each(|axis| position[axis] += 0.5);
         }
         // Moving along the axis alone keeps the vertices in the order of their columns.
         position[field.up.axis()] -= plane.height(position) / plane.normal[field.up.axis()];
-        (narrow(position), MOST_ERROR.min(context.reach))
+        let (position, normal) = (narrow(position), narrow(plane.normal));
+        SquareMiddle { position, normal, error: MOST_ERROR.min(context.reach) }
     } else {
-        let turns = |(across, along)| {
-            let turn = sub(supports.tangent(top(across, along), support).normal, normal);
-            dot(turn, turn) * (side * side) as f32 > MOST_TURN * MOST_TURN
-        };
-        if !CURVED_SIDES.contains(&side)
-            || [(0, 0), (side, side), (0, side), (side, 0)].into_iter().any(turns)
-        {
-            return None;
-        }
-        let position = add(middle.centre, middle.lift);
-        let tops = (0..=side).flat_map(|along| (0..=side).map(move |across| top(across, along)));
-        let heights = tops.map(|id| dot(normal, sub(narrow(centre(id)), position)).abs());
-        // A face's corners are half a diagonal from its centre.
-        let error = heights.fold(0.0, f32::max) + 0.5f32.sqrt();
-        (error <= MOST_ERROR.min(TOLERANCE_SHARE * context.tolerance))
-            .then_some((position, error))?
+        curved_middle(context, quads, field, square)?
     };
     let (anchor, corner) = (VoxelCorner::nearest(position), SurfelCorner { surfel, k: 0 });
     let vertex =
         MeshVertex { pinned: plane.is_some(), ..MeshVertex::new(position, normal, anchor, corner) };
-    let is_in_border = confines.is_barred(surface.faces()[surfel].outer());
-    (is_in_border || confines.admits(position)).then_some((vertex, error))
+    (confines.is_barred(face.outer()) || confines.admits(position)).then_some((vertex, error))
+}
+
+/// `None` unless the surface is believed there, and is nearly a plane.
+fn curved_middle(
+    context: &MeshingContext,
+    quads: &mut QuadMesh,
+    field: &HeightField,
+    square: ColumnSquare,
+) -> Option<SquareMiddle> {
+    let side = Some(square.side).filter(|&side| side <= LARGEST_CURVED_SIDE)?;
+    let mut tangent =
+        |across, along| quads.tangent(&context.supports, square.top(field, across, along));
+    let corners = [tangent(0, 0), tangent(side, 0), tangent(0, side), tangent(side, side)];
+    let (position, normal) = if side == 1 {
+        // No pixel is in the middle of a single column.
+        let sum = |of: fn(&FaceTangent) -> [f32; 3]| corners.iter().map(of).fold([0.0; 3], add);
+        let (middle, normal) =
+            (scale(sum(|face| face.centre), 0.25), unit(sum(|face| face.normal))?);
+        (add(middle, project_onto_smooth_surface(&corners, middle, [0.0; 3], normal)), normal)
+    } else {
+        let middle = tangent(side / 2, side / 2);
+        (add(middle.centre, middle.lift), middle.normal)
+    };
+    let is_even = |face: &FaceTangent| {
+        let turn = sub(face.normal, normal);
+        dot(turn, turn) * (side * side) as f32 <= MOST_TURN * MOST_TURN
+            && face.facing > LEAST_FACING
+            && face.backing != Some(0)
+    };
+    if !corners.iter().all(is_even) {
+        return None;
+    }
+    let height = |across, along| {
+        let centre = context.surface.faces()[square.top(field, across, along)].centre();
+        dot(normal, sub(narrow(centre), position)).abs()
+    };
+    let heights = (0..=side).flat_map(|along| (0..=side).map(move |across| height(across, along)));
+    // A face's corners are half a diagonal from its centre.
+    let error = heights.fold(0.0, f32::max) + 0.5f32.sqrt();
+    let is_near = error <= MOST_ERROR.min(TOLERANCE_SHARE * context.tolerance);
+    is_near.then_some(SquareMiddle { position, normal, error })
 }
