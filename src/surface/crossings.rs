@@ -11,7 +11,9 @@ use crate::memory::{self, zeroed};
 use crate::parallel;
 use crate::progress::Stage;
 use crate::scan::{GreyRows, Sample, with_sample};
+use crate::simd::*;
 use crate::volume::BitVolume;
+use fearless_simd::i32x8;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Steps of a crossing in one voxel.
@@ -111,9 +113,13 @@ impl Crossings {
         let chunks =
             offsets.chunks_mut(parallel::LIGHT_CHUNK).zip(slots.chunks(parallel::LIGHT_CHUNK));
         parallel::for_each(chunks, |(offsets, slots)| {
-            for (offset, slots) in offsets.iter_mut().zip(slots) {
-                *offset = root(slots.each_ref().map(|slot| f32::from_bits(!slot.load(Relaxed))));
-            }
+            vectorised!(simd => for (offsets, slots) in offsets.chunks_mut(LANES).zip(slots.chunks(LANES)) {
+                let mut lines = [[[0.0; 4]]; LANES];
+                for ([line], slots) in lines.iter_mut().zip(slots) {
+                    *line = slots.each_ref().map(|slot| f32::from_bits(!slot.load(Relaxed)));
+                }
+                offsets.copy_from_slice(&roots(simd, &lines)[..offsets.len()]);
+            });
         });
         Ok(Self { starts, offsets })
     }
@@ -136,23 +142,24 @@ impl Crossings {
     }
 }
 
-/// The zero between `a` and `b` of the cubic through all four, in [`STEPS`] from their middle.
-/// An outer value that is missing bends nothing.
-#[inline]
-fn root([before, a, b, after]: [f32; 4]) -> i8 {
-    if !(a - b).is_normal() || (a > 0.0) == (b > 0.0) {
-        return 0;
-    }
+/// For each line of four values, the zero of their cubic between the inner two, in [`STEPS`] from the
+/// middle. An outer value that is missing bends nothing.
+#[inline(always)]
+pub(super) fn roots<S: Simd>(simd: S, lines: &[[Quad; 1]; LANES]) -> [i8; LANES] {
+    let ([[before, a, b, after]], zero) = (transposed(simd, lines), splat(simd, 0.0));
     // Scaled to fall by 1 from `a` to `b`.
-    let bend = |outer: f32, near: f32, far: f32| {
-        Some((outer - 2.0 * near + far) / (a - b)).filter(|bend| bend.is_finite()).unwrap_or(0.0)
-    };
-    let (height, at_a, at_b) = (a / (a - b), bend(before, a, b), bend(after, b, a));
-    let (mut t, mut step) = (0.5, 0.25);
+    let (fall, height) = (a - b, a / (a - b));
+    let (at_a, at_b) = ((before - a * 2.0 + b) / fall, (after - b * 2.0 + a) / fall);
+    let (at_a, at_b) = (at_a.is_finite().select(at_a, zero), at_b.is_finite().select(at_b, zero));
+    let (mut t, mut step) = (splat(simd, 0.5), 0.25);
     for _ in 0..9 {
-        let value = height - t - t * (1.0 - t) * ((2.0 - t) * at_a + (1.0 + t) * at_b) / 6.0;
-        t += f32::copysign(step, value);
+        let value = height - t - t * (-t + 1.0) * ((-t + 2.0) * at_a + (t + 1.0) * at_b) / 6.0;
+        t += splat(simd, step).copysign(value);
         step /= 2.0;
     }
-    (((t * STEPS as f32 + 0.5) as i32) - STEPS as i32 / 2).clamp(-127, 127) as i8
+    let crosses = fall.is_finite()
+        & fall.abs().simd_ge(f32::MIN_POSITIVE)
+        & (a.simd_gt(0.0) ^ b.simd_gt(0.0));
+    let steps: i32x8<S> = (crosses.select(t, splat(simd, 0.5)) * STEPS as f32 + 0.5).to_int();
+    (*(steps - STEPS as i32 / 2).max(-127).min(127)).map(|steps| steps as i8)
 }

@@ -115,3 +115,26 @@ fn a_wall_of_voxels_that_share_only_edges_has_two_sides() {
         assert!(round.iter().all(|&next| surface.is_cap(next) || side(next) == side(id)));
     }
 }
+
+#[test]
+fn crossings_are_the_roots_of_their_cubics_at_every_vector_level() {
+    use super::crossings::{STEPS, roots};
+    use crate::simd::{LANES, Vectors, vectorised};
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..200 {
+        let zeros: [f32; LANES] = std::array::from_fn(|_| 0.01 + 0.98 * random.f32());
+        let mut lines = zeros.map(|zero| {
+            let (size, bend) = (1000.0 * (random.f32() - 0.5), 0.3 * random.f32());
+            [[-1.0, 0.0, 1.0, 2.0].map(|t: f32| size * (t - zero) * (1.0 - bend * t * t))]
+        });
+        // Without outer values it is a straight line, and without a change of sign the middle.
+        (lines[0], lines[1]) = ([[f32::NAN, 1.0, -3.0, f32::NAN]], [[5.0, 2.0, 1.0, -4.0]]);
+        for vectors in Vectors::available() {
+            let found = vectorised!(vectors, simd => roots(simd, &lines));
+            assert_eq!(found[..2], [-64, 0]);
+            for (steps, zero) in found.into_iter().zip(zeros).skip(2) {
+                assert!((f32::from(steps) - (zero - 0.5) * STEPS as f32).abs() < 0.8, "{zero}");
+            }
+        }
+    }
+}
