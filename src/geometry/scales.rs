@@ -46,6 +46,10 @@ const STEP_RESIDUAL: f32 = 0.0016;
 /// A disc stops where the normals have turned further than this from its centre's, so that it
 /// does not go round the rim of a thin plate.
 const COS_FOLD: f32 = -0.1;
+/// A sheet with more points is noise: a whole tile of it has a surfel for every other voxel, and its
+/// margin as many again. Wide discs would fill space there, at a great cost in time and memory.
+/// With fewer, the finest foams keep the first radius too.
+const MOST_POINTS: usize = 300_000;
 
 /// One thread's memory for estimating the tangent planes of a sheet.
 #[derive(Default)]
@@ -66,6 +70,9 @@ impl ScaleSelector {
         self.graph.of_points(sheet);
         self.fit(sheet, radius, spacing);
         accept_all(sheet, &self.blend);
+        if sheet.links.len() > MOST_POINTS {
+            return;
+        }
         creases::sharpen(sheet, &self.graph, &mut self.nodes, &mut self.discs, &mut self.blend);
         let mut graininess = None;
         let rounds = &SPACINGS[..ROUNDS - usize::from(sheet.is_binary)];
