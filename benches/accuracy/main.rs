@@ -26,7 +26,11 @@ struct Case {
 
 impl Case {
     fn has_creases(&self) -> bool {
-        matches!(self.shape, Shape::Cube | Shape::Foam { .. })
+        // An open foam's struts have sharp edges, where the true curvature is infinite.
+        matches!(
+            self.shape,
+            Shape::Cube | Shape::Foam { .. } | Shape::CurvedFoam { wall: ..0.0, .. }
+        )
     }
 }
 
