@@ -22,7 +22,7 @@ const MOST_SHIFT: f32 = 0.8;
 const COS_SAME_BOUND: f32 = 0.95;
 
 /// Steps of an offset in a voxel, and of a unit vector.
-const STEPS: f32 = 100.0;
+pub(super) const STEPS: f32 = 100.0;
 
 /// In units of the metric.
 #[derive(Clone, Copy, Debug, Default)]
@@ -80,11 +80,10 @@ impl<'a> SurfaceDiscs<'a> {
         each(self.discs[id.index()][1], |c| f32::from(c) * (1.0 / STEPS))
     }
 
-    /// Between the normals of two surfels.
+    /// The same in [`STEPS`].
     #[inline]
-    pub(super) fn cosine(&self, a: SurfelId, b: SurfelId) -> f32 {
-        let normal = |id: SurfelId| each(self.discs[id.index()][1], i32::from);
-        dot(normal(a), normal(b)) as f32 * (1.0 / (STEPS * STEPS))
+    pub(super) fn stepped_normal(&self, id: SurfelId) -> [i8; 3] {
+        self.discs[id.index()][1]
     }
 
     /// Walks from surfel to surfel while that brings it nearer to `point`.

@@ -3,7 +3,7 @@
 //! The axis passes between two neighbours whose nearest surfels face different ways and lie well
 //! apart (Hesselink and Roerdink's integer medial axis, pruned by angle).
 
-use super::ball::{MedialBall, SurfaceDiscs};
+use super::ball::{MedialBall, STEPS, SurfaceDiscs};
 use crate::error::Result;
 use crate::lattice::Direction;
 use crate::lattice::vector::{add, dot, each, length, sub};
@@ -21,9 +21,10 @@ const COS_DIFFERENT: f32 = 0.866;
 /// two; more, as above.
 const LEAST_APART: f32 = 0.5;
 
-/// Centres are this many times √r apart, which leaves dents of a tenth of a voxel between the balls
-/// of a plate. Wider, the thickness falls in steps towards a corner; narrower costs time as its square.
-const SPACING: f32 = 0.6;
+/// A centre excludes others within this many times √r − ½, which leaves dents of up to a quarter of a
+/// voxel between the balls of a plate. Wider, the dents show and thin struts lose thickness; narrower
+/// costs time as its square.
+const SPACING: f32 = 0.85;
 
 /// Voxels are picked in cubes of this side, each by itself.
 pub(super) const BLOCK: usize = 16;
@@ -110,6 +111,43 @@ pub(super) fn medial_balls(
 /// A voxel, whether it is solid, and its distance to the surface.
 type Medial = ([usize; 3], bool, f32);
 
+/// The normals of a block's nearest surfels, with a voxel more all round, by z, y, axis and x.
+type BlockNormals = [[[[i16; BLOCK + 2]; 3]; BLOCK + 2]; BLOCK + 2];
+
+fn block_normals(
+    surface: &SurfaceDiscs,
+    nearest: &VoxelGrid<SurfelId>,
+    first: [usize; 3],
+) -> BlockNormals {
+    let mut normals = [[[[0; BLOCK + 2]; 3]; BLOCK + 2]; BLOCK + 2];
+    let place = |k: usize, at: usize| (first[k] + at).saturating_sub(1).min(nearest.shape[k] - 1);
+    for (z, layer) in normals.iter_mut().enumerate() {
+        for (y, [xs, ys, zs]) in layer.iter_mut().enumerate() {
+            let row = nearest.row(place(1, y), place(2, z));
+            for x in 0..BLOCK + 2 {
+                [xs[x], ys[x], zs[x]] = each(surface.stepped_normal(row[place(0, x)]), i16::from);
+            }
+        }
+    }
+    normals
+}
+
+/// For each voxel of a block's row, a bit for each of its six neighbours that faces another way.
+fn differing_neighbours(normals: &BlockNormals, y: usize, z: usize) -> [u8; BLOCK] {
+    const LEAST_PRODUCT: i16 = (COS_DIFFERENT * STEPS * STEPS) as i16;
+    let (own, mut differing) = (&normals[z + 1][y + 1], [0; BLOCK]);
+    let sides = [[0, 1, 1], [2, 1, 1], [1, 0, 1], [1, 2, 1], [1, 1, 0], [1, 1, 2]];
+    for (side, [dx, dy, dz]) in sides.into_iter().enumerate() {
+        let other = &normals[z + dz][y + dy];
+        for (x, bits) in differing.iter_mut().enumerate() {
+            // Both are about `STEPS` long, so this fits 16 bits.
+            let term = |k: usize| own[k][x + 1] * other[k][x + dx];
+            *bits |= u8::from(term(0) + term(1) + term(2) < LEAST_PRODUCT) << side;
+        }
+    }
+    differing
+}
+
 /// Those of the block at `first`. A ball at the border is maximal too, as none may lie beyond.
 fn medial_voxels(
     surface: &SurfaceDiscs,
@@ -118,6 +156,7 @@ fn medial_voxels(
     first: [usize; 3],
 ) -> Vec<Medial> {
     let (shape, mut found) = (nearest.shape, Vec::new());
+    let normals = block_normals(surface, nearest, first);
     let range = |k: usize| first[k]..shape[k].min(first[k] + BLOCK);
     for (y, z) in range(2).flat_map(|z| range(1).map(move |y| (y, z))) {
         let beside = |at: usize, k: usize| [at.saturating_sub(1), (at + 1).min(shape[k] - 1)];
@@ -127,24 +166,25 @@ fn medial_voxels(
             beside(z, 2).map(|z| nearest.row(y, z)),
         );
         let is_inner_row = 0 < y && y + 1 < shape[1] && 0 < z && z + 1 < shape[2];
-        for x in range(0) {
+        for (x, differing) in
+            range(0).zip(differing_neighbours(&normals, y - first[1], z - first[2]))
+        {
+            let is_inner =
+                phases.pores_within.is_none() && is_inner_row && 0 < x && x + 1 < shape[0];
+            // Most voxels have no neighbour that faces another way, and need nothing more.
+            if differing == 0 && is_inner {
+                continue;
+            }
             let Some(is_solid) = phases.is_solid([x, y, z]) else { continue };
+            let is_at_border = !is_inner && phases.is_at_border([x, y, z]);
+            if differing == 0 && !is_at_border {
+                continue;
+            }
             let (id, [left, right]) = (row[x], beside(x, 0));
             let (normal, others) = (
                 surface.normal(id),
                 [row[left], row[right], ys[0][x], ys[1][x], zs[0][x], zs[1][x]],
             );
-            // Most voxels have no neighbour that faces another way, and need nothing more.
-            let mut differing = 0u8;
-            for (k, &other) in others.iter().enumerate() {
-                differing |= u8::from(surface.cosine(id, other) < COS_DIFFERENT) << k;
-            }
-            let is_inner =
-                phases.pores_within.is_none() && is_inner_row && 0 < x && x + 1 < shape[0];
-            let is_at_border = !is_inner && phases.is_at_border([x, y, z]);
-            if differing == 0 && !is_at_border {
-                continue;
-            }
             let point = surface.point(id);
             let distance =
                 length(sub(point, surface.metric.scaled([x as f32, y as f32, z as f32])));
@@ -172,7 +212,7 @@ fn spaced(mut voxels: Vec<Medial>, surface: &SurfaceDiscs) -> impl Iterator<Item
             return None;
         }
         let [xs, ys, zs] = std::array::from_fn(|k| {
-            let reach = (SPACING * distance.sqrt() / sides[k]) as usize;
+            let reach = (SPACING * (distance.sqrt() - 0.5) / sides[k]) as usize;
             at[k].saturating_sub(reach)..BLOCK.min(at[k] + reach + 1)
         });
         let run = ((1u32 << xs.end) - (1 << xs.start)) as u16;
