@@ -42,23 +42,26 @@ pub fn analyze(volume: Volume, options: &Options, progress: &dyn Progress) -> Re
 
 impl Analysis {
     pub(super) fn new(
-        volume: Volume,
+        mut volume: Volume,
         options: &Options,
         polygons: PolygonSink,
         progress: &dyn Progress,
     ) -> Result<Self> {
+        let crossings = volume.crossings.take();
         let (domain, mut times) = (volume.domain(options.border), volume.times.clone());
         let frame = &volume.scan.frame;
         PoreSpace::require_memory(&volume.scan, options)?;
         let (segmented, membership) = SegmentedSurface::find(
             domain,
-            volume.crossings.as_ref(),
+            crossings.as_ref(),
             frame,
             options,
             polygons,
             &mut times,
             progress,
         )?;
+        // The surface has its own copy.
+        drop(crossings);
         let scene = segmented.scene(domain);
         let rows =
             || measure::region_rows(&scene, &membership.members, &segmented.proofs, progress);
