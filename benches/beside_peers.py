@@ -83,16 +83,18 @@ def write_vol(path: Path, voxels: NDArray[np.uint8]) -> None:
 def dgtal_seconds(vol: Path, surfels: int) -> float:
     """The time to read the file and estimate this many normals, but not to find the surface.
 
-    DGtal tracks one connected surface, depth first so that each ball reuses most of the last.
+    DGtal tracks each connected surface, depth first so that each ball reuses most of the last.
+    One alone could be a single small pore, whose rate says little.
     """
     options = SH3.defaultParameters()
-    for key, value in {"verbose": 0, "r-radius": RADIUS, "surfaceTraversal": "DepthFirst"}.items():
+    tracking = {"surfaceComponents": "All", "surfaceTraversal": "DepthFirst"}
+    for key, value in {"verbose": 0, "r-radius": RADIUS, **tracking}.items():
         options.set(key, value)
     start = time.perf_counter()
     image = SH3.makeBinaryImage(str(vol), options)
     reading = time.perf_counter() - start
-    surface = SH3.makeLightDigitalSurface(image, SH3.getKSpace(image, options), options)
-    tracked = SH3.getSurfelRange(surface, options)
+    surfaces = SH3.makeLightDigitalSurfaces(image, SH3.getKSpace(image, options), options)
+    tracked = [surfel for surface in surfaces for surfel in SH3.getSurfelRange(surface, options)]
     start = time.perf_counter()
     SH3.getIINormalVectors(image, tracked, options)
     return reading + (time.perf_counter() - start) * surfels / len(tracked)
