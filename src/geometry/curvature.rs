@@ -12,9 +12,12 @@ use crate::simd::*;
 const LEAST_SPREAD: f32 = 0.005;
 /// Steps of averaging that give the curvature round a point, about a fillet's width.
 const SURROUNDING_STEPS: usize = 4;
-/// In voxels. The scan and the fits spread a fillet that is a voxel or two wide, which lowers its peak
-/// by about this times the peak's height over its surroundings, as a share. An even bend has no peak.
-const BLUR_LENGTH: f32 = 3.5;
+/// The share of a point's curvature that is taken from it and its neighbours. With less, its ripple is
+/// raised with the peaks; with more, the tightest grooves are lost.
+const SMOOTHING: f32 = 0.65;
+/// In voxels. The scan and the fits spread a fillet that is a voxel or two wide. An unsharp mask undoes
+/// most of that, and a tight bend loses a further share: this times its height over its surroundings.
+const BLUR_LENGTH: f32 = 1.2;
 /// The least and the most that this correction may multiply a curvature by.
 const CORRECTIONS: [f32; 2] = [0.5, 1.8];
 /// For each voxel: a radius of half a voxel. More is not resolved, and comes from points that nearly
@@ -123,8 +126,7 @@ impl Differentiator {
         }
     }
 
-    /// A peak is how far the curvature at a point and its neighbours stands over that round them. The
-    /// point's own alone would bring its ripple in.
+    /// An even bend has no peak, and stays as it is.
     fn restore_peaks(&mut self, sheet: &SurfaceSheet) {
         let [near, wide, spare] = &mut self.surroundings;
         average(sheet, &self.curvatures, near);
@@ -135,8 +137,9 @@ impl Differentiator {
         }
         let means = near.as_flattened().iter().zip(wide.as_flattened());
         for (own, (near, wide)) in self.curvatures.as_flattened_mut().iter_mut().zip(means) {
-            let peak = (near - wide) * 1f32.copysign(*own);
-            let restored = *own * (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
+            let sharpened = *own + SMOOTHING * (near - *own) + (near - wide);
+            let peak = (*own - wide) * 1f32.copysign(*own);
+            let restored = sharpened * (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
             *own = restored.clamp(-MOST_CURVATURE, MOST_CURVATURE);
         }
         for pair in &mut self.curvatures {

@@ -1,5 +1,6 @@
 //! Planes, and how well one explains a surfel.
 
+use crate::lattice::slab::Slab;
 use crate::lattice::vector::{dot, length};
 use crate::surface::Surfel;
 
@@ -20,6 +21,11 @@ impl OrientedPlane {
         let normal = normal.map(|c| c as f64);
         let size = length(normal);
         Self { normal: normal.map(|c| c / size), offset: height / size }
+    }
+
+    /// Through the middle of a slab.
+    pub(super) fn midway(slab: Slab) -> Self {
+        Self::of_integers(slab.normal, (slab.lower + slab.upper) as f64 / 2.0)
     }
 
     /// How far `point` lies on the outer side.

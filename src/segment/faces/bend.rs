@@ -15,9 +15,16 @@ const LEAST_SAMPLES: usize = 10;
 /// counts; higher, gentle bows go unseen.
 const HALF_MISS: f32 = 0.05;
 
-/// The quadric must save this many standard deviations of a count of misses. Fewer, and noise bends
+/// The quadric must save this many standard deviations of a count of missed voxels. Fewer, and noise bends
 /// flat faces; more, and bowed walls are flat.
-const CLEAR_GAIN: f64 = 1.25;
+const CLEAR_VOXEL_GAIN: f64 = 1.25;
+
+/// The same for crossings, whose count is smoother.
+const CLEAR_CROSSING_GAIN: f64 = 1.0;
+
+/// Crossings that scatter much may echo the terraces of a blurred binary image, so the voxels must show
+/// this gain too. Less, and such faces are curved; more, and noisy bowed walls are flat.
+const AGREEING_GAIN: f64 = 0.3;
 
 /// A bend of less than this root mean square does not count: voxels, and voxels for each voxel of the
 /// region's side. Less, and no real face is flat; more, and its plane is a poor normal at the rim.
@@ -44,11 +51,18 @@ pub(super) struct BendTest {
     samples: Vec<HeightSample>,
 }
 
-/// The misses of the best plane and of a quadric, and the root mean square of the quadric's bend.
+/// A quadric against the best plane.
 struct Comparison {
-    misses: [f64; 2],
+    /// How many misses it saves, in standard deviations of their count.
+    gain: f64,
+    /// Its root mean square distance from a plane.
     bend: f64,
-    noise: f64,
+}
+
+impl Comparison {
+    fn new([plane, quadric]: [f64; 2], bend: f64) -> Self {
+        Self { gain: (plane - quadric) / (plane + quadric + 1.0).sqrt(), bend }
+    }
 }
 
 impl BendTest {
@@ -69,25 +83,31 @@ impl BendTest {
         if self.chosen.len() < LEAST_SAMPLES {
             return Bend { size: 0.0, is_clear: false, is_exact };
         }
-        let Comparison { misses: [plane, quadric], bend, noise } =
-            self.by_crossings(&frame).unwrap_or_else(|| self.by_voxels(&frame, missed));
+        let (bend, is_clear) = match self.by_crossings(&frame) {
+            // Noise comes in clumps, which a quadric follows a little.
+            Some((Comparison { gain, bend }, noise)) if noise <= MOST_CROSSING_NOISE => {
+                (bend, gain > CLEAR_CROSSING_GAIN && bend > f64::from(noise) / 2.0)
+            }
+            Some((Comparison { gain, bend }, _)) => {
+                (bend, gain > CLEAR_CROSSING_GAIN && self.by_voxels(&frame, missed).gain > AGREEING_GAIN)
+            }
+            None => {
+                let Comparison { gain, bend } = self.by_voxels(&frame, missed);
+                (bend, gain > CLEAR_VOXEL_GAIN)
+            }
+        };
         let harmless = HARMLESS_BEND[0] + HARMLESS_BEND[1] * (consensus.points as f64).sqrt();
-        // Noise comes in clumps, which a quadric follows a little.
-        let is_clear = bend > harmless.max(noise / 2.0)
-            && plane - quadric > CLEAR_GAIN * (plane + quadric + 1.0).sqrt();
-        Bend { size: bend, is_clear, is_exact }
+        Bend { size: bend, is_clear: is_clear && bend > harmless, is_exact }
     }
 
-    fn by_crossings(&mut self, frame: &TangentFrame) -> Option<Comparison> {
+    /// With their noise.
+    fn by_crossings(&mut self, frame: &TangentFrame) -> Option<(Comparison, f32)> {
         self.chosen[0].crossing?;
         let Self { chosen, samples } = self;
         let crossings = || chosen.iter().filter_map(|m| m.crossing).map(|p| frame.sample_point(p));
         samples.clear();
         samples.extend(crossings());
         let (quadric, noise) = HeightFit::<QUADRIC>::through_crossings(samples);
-        if noise > MOST_CROSSING_NOISE {
-            return None;
-        }
         let count =
             |samples: &[HeightSample]| misses(samples.iter().map(|s| s.height), 2.0 * noise);
         let bent = count(samples);
@@ -95,7 +115,7 @@ impl BendTest {
         samples.extend(crossings());
         HeightFit::<PLANE>::through_crossings(samples);
         let bend = quadric.bend(samples.len());
-        Some(Comparison { misses: [count(samples), bent], bend, noise: noise.into() })
+        Some((Comparison::new([count(samples), bent], bend), noise))
     }
 
     fn by_voxels(&mut self, frame: &TangentFrame, flat: f64) -> Comparison {
@@ -104,7 +124,7 @@ impl BendTest {
         samples.extend(chosen.iter().map(|member| frame.sample(member.surfel)));
         let bend = HeightFit::<QUADRIC>::between_voxels(samples).bend(samples.len());
         let bent = misses(samples.iter().map(|sample| sample.signed_excess(0.0)), HALF_MISS);
-        Comparison { misses: [flat, bent], bend, noise: 0.0 }
+        Comparison::new([flat, bent], bend)
     }
 }
 

@@ -4,13 +4,14 @@
 //!
 //! 1. Precise crossings are the best evidence: the plane goes through those of the inliers, at the
 //!    height of all that are within the noise of it.
-//! 2. Else it is the plane that parts the inliers from their outside voxels by the widest margin,
-//!    found in integers. On a digital plane it has that plane's integer normal.
+//! 2. Else it parts the inliers from their outside voxels. If the widest margin, found in integers, has
+//!    a small normal, it has exactly that. Else it is the centroid of all planes that part them.
 //! 3. Where none does, what the consensus misses is on one side (deposits, pits, a rounded rim) and
 //!    is left out, or on both. Then it is noise, which tells where the plane is too, and the margin
 //!    is a soft one.
 //! 4. Noisy crossings set the height of that plane, and its normal too if the voxels do not object.
 
+use super::centroid::PreimageCentroid;
 use super::member::{CORE_DEPTH, MOST_CROSSING_NOISE, RegionSurfel, choose};
 use super::separator::Separator;
 use crate::lattice::slab::Slab;
@@ -26,8 +27,8 @@ const LEAST_CROSSINGS: usize = 12;
 /// a slab gives up to catch a deposit's foot pass for noise; with fewer, noise passes for deposits.
 const NOISE_BALANCE: f64 = 8.0;
 
-/// The largest component of a normal that is kept exact against crossings that cannot tell it from
-/// their own. Past this, such normals lie so close that one fits by chance.
+/// The largest component of a normal that is kept exact against other evidence that cannot rule
+/// it out. Past this, such normals lie so close that one fits by chance.
 const SMALL_NORMAL: i64 = 16;
 
 #[derive(Default)]
@@ -35,6 +36,7 @@ pub(super) struct MiddleFinder {
     chosen: Vec<RegionSurfel>,
     samples: Vec<HeightSample>,
     separator: Separator,
+    centroid: PreimageCentroid,
     soft: Refitter,
 }
 
@@ -52,7 +54,7 @@ impl MiddleFinder {
         let crossed = self.through_crossings(members.clone(), consensus, patch);
         if let Some((plane, noise)) = crossed.filter(|&(_, noise)| noise <= MOST_CROSSING_NOISE) {
             let small = widest.filter(|gap| gap.scale() <= SMALL_NORMAL);
-            let exact = small.map(|gap| self.turned(&plane, middle(gap).normal));
+            let exact = small.map(|gap| self.turned(&plane, OrientedPlane::midway(gap).normal));
             let exact = exact.filter(|&(_, moved)| moved <= f64::from(noise) / 2.0);
             return (exact.map_or(plane, |(exact, _)| exact), true);
         }
@@ -61,10 +63,13 @@ impl MiddleFinder {
             || crossed.is_none().then(|| self.past_outliers(members.clone(), consensus, patch))?;
         let gap = widest.or_else(one_sided);
         // The outliers of the rim are no noise, but its rounding.
-        let trusted = members.filter(move |member| is_inlier(member) || member.depth > 0);
-        let trusted = trusted.map(|member| member.surfel);
-        let by_voxels =
-            gap.map_or_else(|| self.soft.refit(trusted.clone(), patch.normal).plane, middle);
+        let members = members.filter(move |member| is_inlier(member) || member.depth > 0);
+        let trusted = members.clone().map(|member| member.surfel);
+        let by_voxels = match gap {
+            Some(gap) if gap.scale() <= SMALL_NORMAL => OrientedPlane::midway(gap),
+            Some(gap) => self.centroid.find(members, gap).unwrap_or(OrientedPlane::midway(gap)),
+            None => self.soft.refit(trusted.clone(), patch.normal).plane,
+        };
         let Some((plane, _)) = crossed else { return (by_voxels, false) };
         // Noisy crossings still say how high an upright face is, which its voxels cannot.
         let loss = |plane: &OrientedPlane| {
@@ -140,11 +145,6 @@ impl MiddleFinder {
         let moved = shifts().map(|shift| (shift - mean).abs()).fold(0.0, f64::max);
         (OrientedPlane { normal, offset: plane.offset + mean }, moved)
     }
-}
-
-/// The plane midway through a slab.
-fn middle(gap: Slab) -> OrientedPlane {
-    OrientedPlane::of_integers(gap.normal, (gap.lower + gap.upper) as f64 / 2.0)
 }
 
 /// How far a surfel's outside voxel is under, and its inside voxel over, the plane just above `level`.

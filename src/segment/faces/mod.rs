@@ -9,12 +9,14 @@
 //! | 5. Fit again what changed | [`proof`], [`fitter`] | counts, proofs and planes are those of the final regions |
 
 mod bend;
+mod centroid;
 mod fitter;
 mod flatness;
 mod judged;
 mod member;
 mod middle;
 mod outliers;
+mod polytope;
 mod proof;
 mod refine;
 mod rim;

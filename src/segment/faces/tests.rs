@@ -1,11 +1,12 @@
 use super::fitter::FaceFitter;
+use super::polytope::{HalfSpace, Polytope};
 use super::proof::carried_over;
 use super::rim::{DEEPEST, Rims};
 use super::separator::Separator;
 use crate::fit::Width;
 use crate::lattice::Direction;
 use crate::lattice::slab::Slab;
-use crate::lattice::vector::{dot, length, sub, unit};
+use crate::lattice::vector::{add, dot, length, scale, sub, unit};
 use crate::phantom::{Phantom, Shape};
 use crate::segment::RegionId;
 use crate::segment::tests::ProbedSolid;
@@ -64,6 +65,50 @@ fn no_small_normal_parts_the_voxels_by_more_than_the_separator() {
         *(if found.is_some() { &mut parted } else { &mut unparted }) += 1;
     }
     assert!(parted >= 10 && unparted >= 3, "{parted} and {unparted}");
+}
+
+#[test]
+fn the_centroid_of_a_polytope_is_the_mean_of_a_fine_grid_in_it() {
+    let (mut random, mut polytope) = (fastrand::Rng::with_seed(2), Polytope::default());
+    let bounds = [1.0, 0.5, 2.0];
+    for cuts in 0..16 {
+        // Whole numbers make cuts pass through the corners that earlier ones left.
+        let side = |_| HalfSpace {
+            normal: [(); 3].map(|()| random.i8(-2..=2).into()),
+            limit: f64::from(random.u8(1..=4)) / 2.0,
+        };
+        let sides: Vec<_> = (0..cuts).map(side).collect();
+        polytope.start_as_box(bounds);
+        sides.iter().for_each(|&side| polytope.cut(side));
+        // A cut that would leave nothing is ignored.
+        polytope.cut(HalfSpace { normal: [1.0, 0.0, 0.0], limit: -1.5 });
+        let mut point = |at: u32| {
+            let place = |k: usize| f64::from(at >> (6 * k) & 63) + random.f64();
+            [0, 1, 2].map(place).map(|c| c / 32.0 - 1.0)
+        };
+        let points = (0..1 << 18).map(|at| point(at)).map(|[x, y, z]| [x, y * bounds[1], z * bounds[2]]);
+        let held = points.filter(|&at| sides.iter().all(|side| dot(side.normal, at) <= side.limit));
+        let (sum, count) = held.fold(([0.0; 3], 0.0), |(sum, count), at| (add(sum, at), count + 1.0));
+        let error = length(sub(polytope.centroid().unwrap(), scale(sum, 1.0 / count)));
+        assert!(error < 0.01, "{cuts}: {error}");
+    }
+}
+
+#[test]
+fn deposits_do_not_draw_a_plane_to_the_edge_of_what_its_voxels_allow() {
+    let mut random = fastrand::Rng::with_seed(4);
+    // Near a small normal the voxels allow the most.
+    for slopes in [[0.044, 0.991], [0.019, 0.377], [0.793, 0.344], [0.007, 0.503], [0.613, 0.989]] {
+        let normal = unit([slopes[0], slopes[1], 1.0]).unwrap();
+        let spots = [(); 20].map(|()| [60.0 * random.f64(), 60.0 * random.f64()]);
+        let solid = ProbedSolid::new([60, 60, 104], |point @ [x, y, _]| {
+            let is_covered = spots.iter().any(|[u, v]| (x - u).hypot(y - v) < 3.0);
+            dot(normal, sub(point, [30.0, 30.0, 52.3])) < f64::from(is_covered)
+        });
+        let face = &solid.segmented("3").0.regions[RegionId(0)];
+        let error = length(sub(face.plane.normal, normal)).to_degrees();
+        assert!(face.flat && error < 0.006, "{slopes:?}: {error}");
+    }
 }
 
 #[test]
