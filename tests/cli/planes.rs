@@ -116,6 +116,20 @@ fn deposits_leave_a_face_flat_and_its_plane_where_it_was() {
 }
 
 #[test]
+fn a_gently_bowed_wall_is_curved_however_noisy_its_crossings_are() {
+    for (bow, noise) in [(0.0, 0.14), (0.002, 0.11), (0.002, 0.12), (0.002, 0.13)] {
+        let wall = |[x, y, z]: Point| {
+            ((z - bow * (x * x + y * y)).abs() - 2.0).max(x.abs().max(y.abs()) - 12.0)
+        };
+        let part = Part::new(40, turned(), Image::Grey(noise), &[], wall);
+        for side in [1.0, -1.0] {
+            let face = part.face(turned()[2].map(|c| side * c)).0;
+            assert_eq!(face["flat"] == "true", bow == 0.0, "{face:?}");
+        }
+    }
+}
+
+#[test]
 fn roughness_is_a_physical_length_along_the_normal() {
     let roughness = |spacing| {
         let part = Part::new(60, UPRIGHT, Image::Binary, &["--spacing", spacing], spotted_plate);

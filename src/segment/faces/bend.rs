@@ -88,9 +88,10 @@ impl BendTest {
             Some((Comparison { gain, bend }, noise)) if noise <= MOST_CROSSING_NOISE => {
                 (bend, gain > CLEAR_CROSSING_GAIN && bend > f64::from(noise) / 2.0)
             }
-            Some((Comparison { gain, bend }, _)) => {
-                (bend, gain > CLEAR_CROSSING_GAIN && self.by_voxels(&frame, missed).gain > AGREEING_GAIN)
-            }
+            Some((Comparison { gain, bend }, _)) => (
+                bend,
+                gain > CLEAR_CROSSING_GAIN && self.by_voxels(&frame, missed).gain > AGREEING_GAIN,
+            ),
             None => {
                 let Comparison { gain, bend } = self.by_voxels(&frame, missed);
                 (bend, gain > CLEAR_VOXEL_GAIN)

@@ -11,8 +11,8 @@ use crate::lattice::vector::{scale, sub};
 use crate::segment::OrientedPlane;
 use crate::segment::shape::{HeightSample, TangentFrame};
 
-/// How many of the surfels' voxels bound the preimage, the nearest to the gap. With fewer, some that
-/// would are missed; more only cost time.
+/// How many of the surfels' voxels bound the preimage, the nearest to the gap and any as near. With
+/// fewer, some that would are missed; more only cost time.
 const NEAREST: usize = 256;
 
 /// One of a surfel's two voxels. They sort by their distance from the gap.
@@ -31,25 +31,30 @@ pub(super) struct PreimageCentroid {
 }
 
 impl PreimageCentroid {
-    /// `gap` parts most of the `members`' voxels. There is no answer if very many touch it, which leaves
-    /// no doubt about its normal. A slope that the voxels leave free stays near the gap's.
+    /// `gap` parts most of the `members`' voxels. A slope that the voxels leave free stays near the gap's.
     pub(super) fn find(
         &mut self,
         members: impl Iterator<Item = RegionSurfel>,
         gap: Slab,
     ) -> Option<OrientedPlane> {
         self.keep_nearest(members, gap);
-        let (plane, first) = (OrientedPlane::midway(gap), self.voxels.first()?.voxel.map(f64::from));
+        let (plane, first) =
+            (OrientedPlane::midway(gap), self.voxels.first()?.voxel.map(f64::from));
         let origin = sub(first, scale(plane.normal, plane.height(first)));
         let frame = TangentFrame::new(origin, plane.normal);
         // The planes are a lift and two slopes over that frame.
         let side = |&NearVoxel { voxel, is_inside, .. }: &NearVoxel| {
             let (point, sign) = (voxel.map(f64::from), if is_inside { -1.0 } else { 1.0 });
             let HeightSample { u, v, .. } = frame.sample_point(point);
-            HalfSpace { normal: [sign, sign * f64::from(u), sign * f64::from(v)], limit: sign * plane.height(point) }
+            HalfSpace {
+                normal: [sign, sign * f64::from(u), sign * f64::from(v)],
+                limit: sign * plane.height(point),
+            }
         };
         // None of them moves by more than a voxel at the rim.
-        let reach = |k: usize| self.voxels.iter().map(|near| side(near).normal[k].abs()).fold(1.0, f64::max);
+        let reach = |k: usize| {
+            self.voxels.iter().map(|near| side(near).normal[k].abs()).fold(1.0, f64::max)
+        };
         self.preimage.start_as_box([0, 1, 2].map(|k| reach(k).recip()));
         for same in self.voxels.chunk_by(|a, b| a.voxel == b.voxel) {
             // The foot of a deposit, or the lip of a pit, lacks a surfel that it would have on a plane.
@@ -73,9 +78,9 @@ impl PreimageCentroid {
             self.voxels.extend([near(surfel.voxel(), true), near(surfel.outer(), false)]);
         });
         if self.voxels.len() > NEAREST {
-            let limit = self.voxels.select_nth_unstable_by_key(NEAREST, |near| near.distance).1.distance;
-            self.voxels.truncate(NEAREST);
-            self.voxels.retain(|near| near.distance < limit);
+            let limit =
+                self.voxels.select_nth_unstable_by_key(NEAREST, |near| near.distance).1.distance;
+            self.voxels.retain(|near| near.distance <= limit);
         }
         self.voxels.sort_unstable();
     }

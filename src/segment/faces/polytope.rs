@@ -2,7 +2,7 @@
 
 use crate::lattice::vector::{add, cross, dot, scale, sub};
 
-type Point = [f64; 3];
+type Corner = [f64; 3];
 
 /// The points with `normal · point ≤ limit`.
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ pub(super) struct HalfSpace {
 
 #[derive(Clone, Copy)]
 struct Edge {
-    ends: [Point; 2],
+    ends: [Corner; 2],
     /// On its left and its right, seen from outside.
     facets: [usize; 2],
 }
@@ -51,7 +51,7 @@ impl Polytope {
 
     /// Keeps what is within `side`, unless that is nothing.
     pub(super) fn cut(&mut self, side: HalfSpace) {
-        let excess = |point: Point| dot(side.normal, point) - side.limit;
+        let excess = |point: Corner| dot(side.normal, point) - side.limit;
         let corners = || self.edges.iter().flat_map(|edge| edge.ends).map(excess);
         if corners().all(|excess| excess <= 0.0) || corners().all(|excess| excess >= 0.0) {
             return;
@@ -65,20 +65,21 @@ impl Polytope {
             if excess[lost] > 0.0 {
                 let share = excess[kept] / (excess[kept] - excess[lost]);
                 ends[lost] = add(ends[kept], scale(sub(ends[lost], ends[kept]), share));
-                (gaps[facets[0]][kept], gaps[facets[1]][lost]) = (Some(ends[lost]), Some(ends[lost]));
+                (gaps[facets[0]][kept], gaps[facets[1]][lost]) =
+                    (Some(ends[lost]), Some(ends[lost]));
             }
             true
         });
         let new = self.facets.len();
         self.facets.push(side);
-        let close = |(facet, [from, to]): (usize, [Option<Point>; 2])| {
+        let close = |(facet, [from, to]): (usize, [Option<Corner>; 2])| {
             Some(Edge { ends: [from?, to?], facets: [facet, new] })
         };
         self.edges.extend(gaps.into_iter().enumerate().filter_map(close));
     }
 
     /// There is none if rounding has left it without volume, or has torn it so that this lies outside.
-    pub(super) fn centroid(&self) -> Option<Point> {
+    pub(super) fn centroid(&self) -> Option<Corner> {
         let apex = self.edges.first()?.ends[0];
         // Each side of an edge makes a tetrahedron with the apex and one corner of its facet.
         let mut corners = vec![None; self.facets.len()];
@@ -88,7 +89,8 @@ impl Polytope {
             for (&facet, sign) in facets.iter().zip([1.0, -1.0]) {
                 let corner = *corners[facet].get_or_insert(a);
                 let size = sign * dot(corner, cross(a, b));
-                (volume, moment) = (volume + size, add(moment, scale(add(add(a, b), corner), size)));
+                (volume, moment) =
+                    (volume + size, add(moment, scale(add(add(a, b), corner), size)));
             }
         }
         let centroid = add(apex, scale(moment, 0.25 / volume));
