@@ -1,8 +1,8 @@
 //! Moves each estimate towards its candidate, as far as the growth of the residuals round it allows.
 
 use super::blend::{Blend, CandidateBlock, LEAST_WEIGHT};
-use super::nodes::NodeGraph;
 use super::sheet::{PointBlock, SurfaceSheet, normalised};
+use super::sites::{SiteBlock, observed};
 use crate::lattice::vector::dot;
 use crate::simd::*;
 
@@ -25,11 +25,13 @@ pub(super) enum Allowance {
     Noise { explained: f32, median: f32, floor: f32 },
 }
 
-/// Takes the first candidates whole.
-pub(super) fn accept_all(sheet: &mut SurfaceSheet, blend: &Blend) {
-    vectorised!(simd => for (block, candidates) in sheet.blocks.iter_mut().zip(&blend.candidates) {
+/// Takes the first candidates whole. This and [`accept`] keep the `sites` up to date.
+pub(super) fn accept_all(sheet: &mut SurfaceSheet, blend: &Blend, sites: &mut [SiteBlock]) {
+    let blocks = sheet.blocks.iter_mut().zip(sites).zip(&blend.candidates);
+    vectorised!(simd => for ((block, site), candidates) in blocks {
         if candidates.lanes != 0 {
             mix(simd, block, candidates, splat(simd, 1.0));
+            *site = observed(simd, block, sheet.is_binary);
         }
     });
 }
@@ -37,17 +39,17 @@ pub(super) fn accept_all(sheet: &mut SurfaceSheet, blend: &Blend) {
 /// Sets the shares and takes them. Returns whether any point is still widening.
 pub(super) fn accept(
     sheet: &mut SurfaceSheet,
-    graph: &NodeGraph,
     blend: &Blend,
+    sites: &mut [SiteBlock],
     allowance: Allowance,
 ) -> bool {
     let mut is_widening = false;
-    let blocks = sheet.blocks.iter_mut().zip(graph.block_nodes()).zip(&blend.candidates);
-    vectorised!(simd => for ((block, nodes), candidates) in blocks {
+    let blocks = sheet.blocks.iter_mut().zip(sites).zip(&blend.means).zip(&blend.candidates);
+    vectorised!(simd => for (((block, site), means), candidates) in blocks {
         let zero = splat(simd, 0.0);
         let mut share = zero;
         if candidates.lanes != 0 {
-            let [[old, new, weight, _]] = gather(simd, &blend.means, nodes);
+            let [old, new, weight] = load3(simd, &means.0);
             let is_judged = Flags::from_bitmask(simd, candidates.lanes) & weight.simd_gt(LEAST_WEIGHT);
             share = is_judged.select(share_for(old / weight, new / weight, allowance), zero);
         }
@@ -58,8 +60,9 @@ pub(super) fn accept(
             is_widening |= goes_on.any_true();
         }
         block.share = *share;
-        if candidates.lanes != 0 {
+        if share.simd_gt(zero).any_true() {
             mix(simd, block, candidates, share);
+            *site = observed(simd, block, sheet.is_binary);
         }
     });
     is_widening

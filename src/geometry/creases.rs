@@ -5,9 +5,10 @@
 
 use super::accept::{Allowance, accept};
 use super::blend::Blend;
-use super::discs::{DiscShape, Discs};
-use super::nodes::{NodeGraph, Nodes};
-use super::sheet::{SheetPoint, SurfaceSheet, median, put_vector};
+use super::discs::{DiscShape, Discs, Spacing};
+use super::nodes::NodeGraph;
+use super::sheet::{SheetPoint, SurfaceSheet, median, put_vector, vector_in};
+use super::sites::SiteBlock;
 use crate::lattice::vector::{dot, sub};
 use crate::segment::RegionId;
 use crate::simd::LANES;
@@ -17,7 +18,7 @@ const COS_CORNER: f32 = 0.8;
 /// The radius of the one-sided discs, in voxels. Smaller ones fit any fillet, and larger ones no bend.
 const SIDE_RADIUS: f32 = 7.0;
 /// How far apart they are, in radii. With more, parts of a crease have none; less costs time.
-const SIDE_SPACING: f32 = 0.55;
+const SIDE_SPACING: Spacing = Spacing::new(0.55, 0.0);
 /// A side with fewer points fits anything.
 const SIDE_POINTS: u32 = 30;
 /// The most that a side may bend in a voxel. With more, the strips of a fibre pass for its faces.
@@ -37,33 +38,40 @@ const COS_CREASE: f32 = 0.87;
 /// Fits each side of the sharp borders between regions, and cuts the links where that is as good.
 pub(super) fn sharpen(
     sheet: &mut SurfaceSheet,
-    points: &NodeGraph,
-    nodes: &mut Nodes,
+    graph: &NodeGraph,
+    sites: &mut [SiteBlock],
     discs: &mut Discs,
     blend: &mut Blend,
 ) {
     let Some(allowance) = allowance(sheet) else { return };
-    nodes.observe(sheet, points, |point| sheet.region(point).normal);
-    let guide = |point: usize| {
-        let [_, [x, y, z, _]] = nodes.sites[point];
-        [x, y, z]
-    };
+    for point in 0..sheet.links.len() {
+        put_vector(&mut sites[point / LANES].guide, point % LANES, sheet.region(point).normal);
+    }
+    let guide = |point: usize| vector_in(&sites[point / LANES].guide, point % LANES);
     let is_at_corner = |point: usize| {
         let turns = |&next: &u32| dot(guide(point), guide(next as usize)) < COS_CORNER;
         let turns = sheet.links[point].iter().fold(false, |any, next| any | turns(next));
-        turns & nodes.is_widening(point) & (sheet.labels[point] != RegionId::NONE)
+        f32::from(turns & (sheet.labels[point] != RegionId::NONE))
     };
+    let needs = sheet.blocks.iter().enumerate().map(|(at, block)| match block.is_wanted {
+        flags if flags == [0.0; LANES] => flags,
+        flags => std::array::from_fn(|lane| flags[lane] * is_at_corner(at * LANES + lane)),
+    });
     let shape = DiscShape { radius: SIDE_RADIUS, spacing: SIDE_SPACING, least_cosine: COS_CORNER };
-    discs.cover(&nodes.sites, &sheet.links, is_at_corner, shape);
+    discs.cover(sites, graph, needs, shape);
+    sites
+        .iter_mut()
+        .zip(&sheet.blocks)
+        .for_each(|(site, block)| site.guide = block.estimate.normal);
     if discs.all.is_empty() {
         return;
     }
-    blend.fit(discs, nodes, SIDE_RADIUS, |disc, quadric| {
-        disc.len >= SIDE_POINTS && quadric.bend < SIDE_BEND
+    blend.fit(discs, sites, SIDE_RADIUS, |disc, quadric| {
+        disc.points >= SIDE_POINTS && quadric.bend < SIDE_BEND
     });
-    blend.propose(sheet, points, SIDE_RADIUS);
+    blend.propose(sheet, SIDE_RADIUS);
     blend.average_residuals(discs);
-    accept(sheet, points, blend, Allowance::Fixed(allowance));
+    accept(sheet, blend, sites, Allowance::Fixed(allowance));
     cut_links(sheet);
 }
 

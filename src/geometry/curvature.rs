@@ -139,7 +139,8 @@ impl Differentiator {
         for (own, (near, wide)) in self.curvatures.as_flattened_mut().iter_mut().zip(means) {
             let sharpened = *own + SMOOTHING * (near - *own) + (near - wide);
             let peak = (*own - wide) * 1f32.copysign(*own);
-            let restored = sharpened * (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
+            let restored =
+                sharpened * (1.0 + BLUR_LENGTH * peak).clamp(CORRECTIONS[0], CORRECTIONS[1]);
             *own = restored.clamp(-MOST_CURVATURE, MOST_CURVATURE);
         }
         for pair in &mut self.curvatures {

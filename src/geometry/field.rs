@@ -143,15 +143,18 @@ impl<'a> TileEstimator<'a> {
         self.selector.estimate(&mut self.sheet);
         let curvatures = self.differentiator.curvatures(&mut self.sheet);
         choose_sides(&mut self.sheet, curvatures);
-        let sheet = &self.sheet;
-        let blocks = sheet.blocks.iter().zip(estimates.chunks_mut(LANES));
-        vectorised!(simd => for (first, (block, estimates)) in (0..).step_by(LANES).zip(blocks) {
+        let (sheet, own) = (&self.sheet, evidence.surface.tile_range(tile));
+        let blocks = sheet.blocks.iter().zip(self.gatherer.ids.chunks(LANES));
+        vectorised!(simd => for (first, (block, ids)) in (0..).step_by(LANES).zip(blocks) {
             if block.is_wanted == [0.0; LANES] {
                 continue;
             }
             let planes = quads(evidence.space.index_planes(simd, block));
-            for (point, (packed, [x, y, z, offset])) in (first..).zip(estimates.iter_mut().zip(planes)) {
-                if !sheet.region(point).is_flat || leaves_plane(sheet, point) {
+            for (point, (&id, [x, y, z, offset])) in (first..).zip(ids.iter().zip(planes)) {
+                if let Some(packed) = estimates.get_mut(own.offset_of(id))
+                    && sheet.point(point).is_wanted
+                    && (!sheet.region(point).is_flat || leaves_plane(sheet, point))
+                {
                     *packed = PackedEstimate::new([x, y, z], offset, curvatures[point]);
                 }
             }
@@ -165,5 +168,5 @@ impl<'a> TileEstimator<'a> {
 fn leaves_plane(sheet: &SurfaceSheet, point: usize) -> bool {
     let (point, region) = (sheet.point(point), sheet.region(point));
     let turn = sub(point.normal, region.normal);
-    point.is_wanted && dot(turn, turn) > PLANE_DOUBTS.powi(2) * point.doubt
+    dot(turn, turn) > PLANE_DOUBTS.powi(2) * point.doubt
 }

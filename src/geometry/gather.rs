@@ -1,5 +1,6 @@
 //! Copies a tile's surfels and those near it into a [`SurfaceSheet`].
 
+use super::nodes::compact_order;
 use super::sheet::{PointBlock, SheetRegion, SurfaceSheet, Vector, median, normalised};
 use crate::index::TiSlice;
 use crate::lattice::vector::{add, dot, scale, sub, unit};
@@ -102,8 +103,8 @@ fn single([x, y, z]: [f64; 3]) -> Vector {
 /// One thread's memory for making sheets.
 #[derive(Default)]
 pub(super) struct Gatherer {
-    /// The surfel of each point: the tile's own in their order, then the margin's.
-    ids: Vec<SurfelId>,
+    /// The surfel of each point.
+    pub ids: Vec<SurfelId>,
     margin_points: FxHashMap<SurfelId, u32>,
     /// For each point, the links to the nearest one that is on no flat face.
     steps_to_curve: Vec<u8>,
@@ -111,8 +112,7 @@ pub(super) struct Gatherer {
 }
 
 impl Gatherer {
-    /// Fills `sheet`, whose first points are then the tile's surfels. It is left empty if all of them
-    /// lie well within flat faces.
+    /// Fills `sheet`. It is left empty if all its points lie well within flat faces.
     pub(super) fn gather<'a>(
         &mut self,
         evidence: &Evidence<'a>,
@@ -124,18 +124,14 @@ impl Gatherer {
         sheet.blocks.clear();
         sheet.creases.clear();
         self.link(surface, tile, &mut sheet.links);
-        let count = self.ids.len();
-        // The last block is filled up with points that have no neighbours and are not wanted.
-        self.ids.resize(count.next_multiple_of(LANES), self.ids[0]);
-        sheet.links.extend((count as u32..self.ids.len() as u32).map(|point| [point; 4]));
         sheet.labels.clear();
         sheet.labels.extend(self.ids.iter().map(|&id| labels[id]));
         self.measure_steps(surface, sheet);
         if self.front.is_empty() {
             return;
         }
-        self.steps_to_curve[count..].fill(u8::MAX);
         let tile = surface.tiling().tile(tile);
+        self.arrange_in_blocks(sheet);
         let origin = tile.start.map(|c| (c + TILE / 2) as f64);
         sheet.blocks.resize(self.ids.len() / LANES, PointBlock::default());
         let points = self.ids.chunks(LANES).zip(self.steps_to_curve.chunks(LANES));
@@ -158,7 +154,27 @@ impl Gatherer {
         });
     }
 
-    /// Numbers the margin's surfels as the links lead to them.
+    /// Renumbers the points. The last block is filled up with some that have no neighbours and are not wanted.
+    fn arrange_in_blocks(&mut self, sheet: &mut SurfaceSheet) {
+        fn permuted<T: Copy>(values: &[T], order: &[u32], filler: T) -> Vec<T> {
+            let mut moved = Vec::with_capacity(order.len() + LANES);
+            moved.extend(order.iter().map(|&old| values[old as usize]));
+            moved.resize(order.len().next_multiple_of(LANES), filler);
+            moved
+        }
+        let order = compact_order(&sheet.links);
+        self.ids = permuted(&self.ids, &order, self.ids[0]);
+        self.steps_to_curve = permuted(&self.steps_to_curve, &order, u8::MAX);
+        sheet.labels = permuted(&sheet.labels, &order, RegionId::NONE);
+        sheet.links = permuted(&sheet.links, &order, [0; 4]);
+        let mut numbers = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&old, new)| numbers[old as usize] = new);
+        let (points, fillers) = sheet.links.split_at_mut(order.len());
+        points.as_flattened_mut().iter_mut().for_each(|next| *next = numbers[*next as usize]);
+        fillers.iter_mut().zip(order.len() as u32..).for_each(|(links, own)| *links = [own; 4]);
+    }
+
+    /// Numbers the tile's surfels, and then the margin's surfels as the links lead to them.
     fn link(&mut self, surface: &Surface, tile: usize, links: &mut Vec<[u32; 4]>) {
         let (own, tile) = (surface.tile_range(tile), surface.tiling().tile(tile));
         self.ids.clear();
@@ -166,6 +182,11 @@ impl Gatherer {
         self.margin_points.clear();
         links.clear();
         while let Some(&id) = self.ids.get(links.len()) {
+            let offsets = surface.neighbours()[id].map(|next| own.offset_of(next) as u32);
+            if offsets.iter().fold(true, |all, &offset| all & ((offset as usize) < own.len())) {
+                links.push(offsets);
+                continue;
+            }
             let mut points = [links.len() as u32; 4];
             for (point, next) in points.iter_mut().zip(surface.neighbours()[id]) {
                 if own.offset_of(next) < own.len() {

@@ -8,7 +8,7 @@
 //! | step | module | afterwards |
 //! |---|---|---|
 //! | 1. Copy a tile and its margin | [`gather`], [`sheet`] | points are in physical space, and each has its probed normal |
-//! | 2. Cover it with discs | [`nodes`], [`discs`] | a disc is connected along the surface, so it holds one side of a wall |
+//! | 2. Cover it with discs | [`nodes`], [`sites`], [`discs`] | a disc is connected along the surface, so it holds one side of a wall |
 //! | 3. Fit and blend | [`quadric`], [`blend`] | each surfel has a candidate, mostly from the discs that fit best |
 //! | 4. Accept it or not, and widen | [`scales`], [`accept`], [`creases`] | each surfel has the normal and point of the widest radius that suits it |
 //! | 5. Differentiate the normals | [`curvature`] | each surfel has its principal curvatures |
@@ -30,6 +30,7 @@ mod quadric;
 mod scales;
 mod scene;
 mod sheet;
+mod sites;
 mod symmetric;
 #[cfg(test)]
 mod tests;

@@ -5,12 +5,11 @@
 //! the curvatures of `q` so that spheres and cylinders come out exactly, however far the disc wraps.
 
 use super::discs::{Disc, Discs};
-use super::nodes::Nodes;
-use super::sheet::{normalised, put_vector, tangents};
+use super::sheet::{Vector, normalised, put_vector, tangents, vector_in};
+use super::sites::SiteBlock;
 use super::symmetric::Symmetric;
 use crate::lattice::vector::{add, dot, scale, sub};
 use crate::simd::*;
-use fearless_simd::{f32x8, u32x8};
 
 /// The weighted sums of the products of eight terms. Only the upper triangle is used.
 type Moments<S> = [[Floats<S>; 8]; 8];
@@ -23,7 +22,7 @@ const YY: usize = 5;
 const Z: usize = 6;
 const ZZ: usize = 7;
 
-/// Pulls all terms but the constant towards zero, as a share of one node's weight. It decides where
+/// Pulls all terms but the constant towards zero, as a share of one point's weight. It decides where
 /// the points do not, as in a single row of them, and with more it flattens real bends.
 const RIDGE: f32 = 0.014;
 /// A point's weight is this plus its closeness. With less, the fit follows more noise; with more,
@@ -46,28 +45,35 @@ pub(super) struct Quadrics<S: Simd> {
     pub weight: Floats<S>,
 }
 
+/// How many numbers [`Quadrics`] have in each lane.
+pub(super) const TERMS: usize = 12;
+
 /// One lane of [`Quadrics`].
 #[derive(Clone, Copy, Default)]
 pub(super) struct LocalQuadric {
-    pub terms: [Quad; 3],
+    pub terms: [f32; TERMS],
     /// The root of the sum of the squared principal curvatures.
     pub bend: f32,
 }
 
 impl LocalQuadric {
     pub(super) fn misfit(&self) -> f32 {
-        self.terms[2][2]
+        self.terms[10]
     }
 
     pub(super) fn add_misfit(&mut self, more: f32) {
-        self.terms[2][2] += more;
+        self.terms[10] += more;
     }
 }
 
 impl<S: Simd> Quadrics<S> {
     #[inline(always)]
-    pub(super) fn from_terms(terms: [[Floats<S>; 4]; 3]) -> Self {
-        let [[constant, x, y, z], [xx, yy, zz, xy], [xz, yz, misfit, weight]] = terms;
+    pub(super) fn from_terms(simd: S, terms: &[Lane8; TERMS]) -> Self {
+        let mut loaded = [splat(simd, 0.0); TERMS];
+        for k in 0..TERMS {
+            loaded[k] = load(simd, &terms[k]);
+        }
+        let [constant, x, y, z, xx, yy, zz, xy, xz, yz, misfit, weight] = loaded;
         let hessian = Symmetric { diagonal: [xx, yy, zz], mixed: [xy, xz, yz] };
         Self { constant, gradient: [x, y, z], hessian, misfit, weight }
     }
@@ -89,54 +95,55 @@ impl<S: Simd> Quadrics<S> {
 }
 
 /// Replaces `quadrics` with one for each disc.
-pub(super) fn fit_all(discs: &Discs, nodes: &Nodes, radius: f32, quadrics: &mut Vec<LocalQuadric>) {
+pub(super) fn fit_all(
+    discs: &Discs,
+    sites: &[SiteBlock],
+    radius: f32,
+    quadrics: &mut Vec<LocalQuadric>,
+) {
     quadrics.clear();
-    vectorised!(simd => for batch in discs.all.chunks(LANES) {
-        let (fitted, bends) = fit(simd, batch, &discs.members, nodes, radius);
-        let [a, b, c] = fitted.terms();
-        for lane in 0..batch.len() {
-            quadrics.push(LocalQuadric { terms: [a[lane], b[lane], c[lane]], bend: bends[lane] });
+    vectorised!(simd => {
+        let mut sums = [[splat(simd, 0.0); SUMS]; LANES];
+        for batch in discs.all.chunks(LANES) {
+            let (fitted, bends) = fit(simd, batch, discs, sites, radius, &mut sums);
+            let [a, b, c] = fitted.terms();
+            for lane in 0..batch.len() {
+                quadrics.push(LocalQuadric { terms: bytemuck::cast([a[lane], b[lane], c[lane]]), bend: bends[lane] });
+            }
         }
     });
 }
 
-/// The discs of one batch, each in a lane.
-struct DiscLanes<S: Simd> {
-    starts: [u32; LANES],
-    lens: [u32; LANES],
-    centre: [Floats<S>; 3],
-    /// x, y and z, over the radius: lengths in radii keep the moments within single precision.
-    axes: [[Floats<S>; 3]; 3],
-}
-
+/// `sums` is working memory.
 #[inline(always)]
 fn fit<S: Simd>(
     simd: S,
     batch: &[Disc],
-    members: &[u32],
-    nodes: &Nodes,
+    discs: &Discs,
+    sites: &[SiteBlock],
     radius: f32,
+    sums: &mut [[Floats<S>; SUMS]; LANES],
 ) -> (Quadrics<S>, Floats<S>) {
-    let (mut starts, mut lens, mut centres) = ([0; LANES], [0; LANES], [0; LANES]);
-    let mut normals = [[0.0; LANES]; 3];
-    for lane in 0..LANES {
-        let disc = &batch[lane.min(batch.len() - 1)];
-        (starts[lane], lens[lane]) = (disc.start, disc.len);
-        centres[lane] = members[disc.start as usize];
-        put_vector(
-            &mut normals,
-            lane,
-            if disc.normal == [0.0; 3] { [0.0, 0.0, 1.0] } else { disc.normal },
-        );
+    let ([mut centres, mut normals], mut points) = ([[[0.0; LANES]; 3]; 2], [1.0; LANES]);
+    for (lane, disc) in (0..LANES).zip(batch) {
+        let normal = if disc.normal == [0.0; 3] { [0.0, 0.0, 1.0] } else { disc.normal };
+        put_vector(&mut normals, lane, normal);
+        put_vector(&mut centres, lane, disc.centre);
+        points[lane] = disc.points as f32;
     }
-    let [[x, y, z, _], _] = gather(simd, &nodes.sites, &centres);
     let (normal, shrink) = (normalised(load3(simd, &normals)), splat(simd, 1.0 / radius));
-    let [u, v] = tangents(normal);
-    let axes = [scale(u, shrink), scale(v, shrink), scale(normal, shrink)];
-    let lanes = DiscLanes { starts, lens, centre: [x, y, z], axes };
-    let mut moments = sum_moments(simd, &lanes, members, nodes, 1.0 / radius);
+    let ([x, y, z], [u, v]) = (load3(simd, &centres), tangents(normal));
+    // Lengths in radii keep the moments within single precision.
+    let axes =
+        [stored3(scale(u, shrink)), stored3(scale(v, shrink)), stored3(scale(normal, shrink))];
+    for (lane, disc) in (0..LANES).zip(batch) {
+        let axes =
+            [vector_in(&axes[0], lane), vector_in(&axes[1], lane), vector_in(&axes[2], lane)];
+        sums[lane] = sum_products(simd, discs, disc, axes, sites, 1.0 / radius);
+    }
+    let mut moments = moments_of(simd, sums);
     let total = moments[ONE][ONE];
-    eliminate(&mut moments, total * RIDGE / f32x8::float_from(u32x8::load_array(simd, lens)));
+    eliminate(&mut moments, total * RIDGE / load(simd, &points));
 
     let (mut wrap, mut squares) = (splat(simd, 0.0), splat(simd, 0.0));
     for _ in 0..2 {
@@ -172,44 +179,65 @@ fn term<S: Simd>(solved: &Moments<S>, k: usize, wrap: Floats<S>) -> Floats<S> {
     solved[k][Z] + wrap * solved[k][ZZ]
 }
 
+/// How many of the [`Moments`] differ.
+const SUMS: usize = 30;
+
+/// The moments of one disc along these `axes`, each still spread over the lanes.
 #[inline(always)]
-fn sum_moments<S: Simd>(
+fn sum_products<S: Simd>(
     simd: S,
-    lanes: &DiscLanes<S>,
-    members: &[u32],
-    nodes: &Nodes,
+    discs: &Discs,
+    disc: &Disc,
+    axes: [Vector; 3],
+    sites: &[SiteBlock],
     shrink: f32,
-) -> Moments<S> {
-    let zero = splat(simd, 0.0);
+) -> [Floats<S>; SUMS] {
+    let (zero, centre) = (splat(simd, 0.0), splat3(simd, disc.centre));
+    let axes = [splat3(simd, axes[0]), splat3(simd, axes[1]), splat3(simd, axes[2])];
     // Of the terms of `q` with 1, z and z², the higher powers of x and y, and those of z.
     let ([mut with_one, mut with_z, mut with_zz], mut cubic) = ([[zero; 6]; 3], [zero; 4]);
     let (mut quartic, mut heights) = ([zero; 5], [zero; 3]);
-    let lens = u32x8::load_array(simd, lanes.lens);
-    for at in 0..lens.reduce_max() {
-        let mut ids = [0; LANES];
-        for lane in 0..LANES {
-            ids[lane] = members[(lanes.starts[lane] + at.min(lanes.lens[lane] - 1)) as usize];
-        }
-        let ([[px, py, pz, _], _], [[weight, pull, square, _]]) =
-            (gather(simd, &nodes.sites, &ids), gather(simd, &nodes.sums, &ids));
+    for (block, closeness) in discs.members_of(disc) {
+        let (site, closeness) = (&sites[block], load(simd, closeness));
         // Noise is kept out of x, y and z² by taking them from the estimated surface.
-        let way = sub([px, py, pz], lanes.centre);
-        let (x, y, z) = (dot(way, lanes.axes[0]), dot(way, lanes.axes[1]), dot(way, lanes.axes[2]));
+        let way = sub(load3(simd, &site.position), centre);
+        let (x, y, z) = (dot(way, axes[0]), dot(way, axes[1]), dot(way, axes[2]));
         let (xx, xy, yy, zz) = (x * x, x * y, y * y, z * z);
-        let share = lens.simd_gt(at).select(-(xx + yy + zz) + (1.0 + RIM_WEIGHT), zero);
-        let (weight, pull) = (weight * share, pull * share * shrink);
-        let (of_z, of_zz) = (weight * z + pull, weight * zz);
+        let weight = (closeness + RIM_WEIGHT) * load(simd, &site.weight);
+        let weight = closeness.simd_gt(zero).select(weight, zero);
+        let seen = z + load(simd, &site.height) * shrink;
+        let (of_z, of_zz) = (weight * seen, weight * zz);
         add_terms(&mut with_one, weight, [x, y, xx, xy, yy]);
         add_terms(&mut with_z, of_z, [x, y, xx, xy, yy]);
         add_terms(&mut with_zz, of_zz, [x, y, xx, xy, yy]);
         let (of_xx, of_yy) = (weight * xx, weight * yy);
         add_each(&mut cubic, [of_xx * x, of_xx * y, of_yy * x, of_yy * y]);
         add_each(&mut quartic, [of_xx * xx, of_xx * xy, of_xx * yy, of_yy * xy, of_yy * yy]);
-        let scatter = square * share * (shrink * shrink);
-        add_each(&mut heights, [z * (of_z + pull) + scatter, of_z * zz, of_zz * zz]);
+        add_each(&mut heights, [of_z * seen, of_z * zz, of_zz * zz]);
     }
-    let ([one, x, y, xx, xy, yy], [xxx, xxy, xyy, yyy]) = (with_one, cubic);
-    let ([xxxx, xxxy, xxyy, xyyy, yyyy], o) = (quartic, zero);
+    let mut sums = [zero; SUMS];
+    sums[..6].copy_from_slice(&with_one);
+    sums[6..12].copy_from_slice(&with_z);
+    sums[12..18].copy_from_slice(&with_zz);
+    sums[18..22].copy_from_slice(&cubic);
+    sums[22..27].copy_from_slice(&quartic);
+    sums[27..].copy_from_slice(&heights);
+    sums
+}
+
+/// Adds up each disc's sums, into its lane.
+#[inline(always)]
+fn moments_of<S: Simd>(simd: S, sums: &[[Floats<S>; SUMS]; LANES]) -> Moments<S> {
+    let o = splat(simd, 0.0);
+    let mut totals = [o; SUMS];
+    let [a, b, c, d, e, f, g, h] = sums;
+    for k in 0..SUMS {
+        let low = pair_sums(pair_sums(a[k], b[k]), pair_sums(c[k], d[k]));
+        totals[k] = pair_sums(low, pair_sums(pair_sums(e[k], f[k]), pair_sums(g[k], h[k])));
+    }
+    let [one, x, y, xx, xy, yy, rest @ ..] = totals;
+    let (with_z, with_zz) = (&rest[..6], &rest[6..12]);
+    let [.., xxx, xxy, xyy, yyy, xxxx, xxxy, xxyy, xyyy, yyyy, z_z, z_zz, zz_zz] = rest;
     [
         [one, x, y, xx, xy, yy, with_z[ONE], with_zz[ONE]],
         [o, xx, xy, xxx, xxy, xyy, with_z[X], with_zz[X]],
@@ -217,9 +245,16 @@ fn sum_moments<S: Simd>(
         [o, o, o, xxxx, xxxy, xxyy, with_z[XX], with_zz[XX]],
         [o, o, o, o, xxyy, xyyy, with_z[XY], with_zz[XY]],
         [o, o, o, o, o, yyyy, with_z[YY], with_zz[YY]],
-        [o, o, o, o, o, o, heights[0], heights[1]],
-        [o, o, o, o, o, o, o, heights[2]],
+        [o, o, o, o, o, o, z_z, z_zz],
+        [o, o, o, o, o, o, o, zz_zz],
     ]
+}
+
+/// The sums of each two lanes of `a`, and then of `b`.
+#[inline(always)]
+fn pair_sums<S: Simd>(a: Floats<S>, b: Floats<S>) -> Floats<S> {
+    let (even, odd) = a.deinterleave(b);
+    even + odd
 }
 
 #[inline(always)]

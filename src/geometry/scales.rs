@@ -8,9 +8,11 @@
 use super::accept::{Allowance, FAINT_RESIDUAL, accept, accept_all};
 use super::blend::Blend;
 use super::creases;
-use super::discs::{DiscShape, Discs};
-use super::nodes::{NodeGraph, Nodes};
+use super::discs::{DiscShape, Discs, Spacing};
+use super::nodes::NodeGraph;
 use super::sheet::{SurfaceSheet, median};
+use super::sites::{SiteBlock, observe};
+use crate::simd::LANES;
 
 /// The first radius in voxels: the least at which a disc holds three points for each unknown.
 const FIRST_RADIUS: f32 = 2.1;
@@ -21,14 +23,14 @@ const WIDENING: f32 = 1.45;
 /// How many radii there are, and one fewer for midpoints, so the last is about 14 voxels. Wider discs
 /// gain little, and would need a wider margin round each tile.
 const ROUNDS: usize = 6;
-/// So many of them use single points, and the others clusters. With fewer, a disc has too few nodes to
-/// follow a tight saddle; more cost time.
-const POINT_ROUNDS: usize = 3;
 
-/// How far apart the discs of each round are, in radii. Time grows with the inverse square; with more,
-/// the seams between the quadrics show in the normals. At the first radius any less makes every other
-/// point a centre, and discs of clusters are cheap.
-const SPACINGS: [f32; ROUNDS] = [0.6, 0.55, 0.5, 0.45, 0.45, 0.45];
+/// How far apart the discs of each round are. Time grows with the inverse square; with more, the seams
+/// between the quadrics show in the normals. The cost of a turn puts more of them in tight bends. The
+/// second round has none, since rounded fits that were denser there would win over true creases.
+const SPACINGS: [Spacing; ROUNDS] = {
+    let wide = Spacing::new(0.54, 0.5);
+    [Spacing::new(0.6, 1.0), Spacing::new(0.55, 0.0), Spacing::new(0.5, 0.5), wide, wide, wide]
+};
 
 /// At a radius of one voxel, the growth that noise explains, as a multiple of the residual. It falls
 /// with the cube of the radius. With less, noise stays; with more, fillets are flattened.
@@ -43,19 +45,20 @@ const MOST_GRAININESS: f32 = 6.0;
 const CROSSING_RESIDUAL: f32 = 0.000005;
 /// The same for midpoints, in voxels. The true surface parts all voxels, but a fit misses a few.
 const STEP_RESIDUAL: f32 = 0.0016;
-/// A disc stops where the normals have turned further than this from its centre's, so that it
-/// does not go round the rim of a thin plate.
-const COS_FOLD: f32 = -0.1;
+/// A disc stops where the normals have turned further than this (84°) from its centre's. With less, it
+/// goes round a right-angled edge; with more, it holds too little of a thin fibre.
+const COS_FOLD: f32 = 0.1;
 /// A sheet with more points is noise: a whole tile of it has a surfel for every other voxel, and its
-/// margin as many again. Wide discs would fill space there, at a great cost in time and memory.
-/// With fewer, the finest foams keep the first radius too.
+/// margin as many again. Discs fill space there, at a great cost in time and memory, so it gets one round
+/// of them, which barely overlap. With fewer, so do the finest foams.
 const MOST_POINTS: usize = 300_000;
+const NOISE_SPACING: Spacing = Spacing::new(0.95, 0.0);
 
 /// One thread's memory for estimating the tangent planes of a sheet.
 #[derive(Default)]
 pub(super) struct ScaleSelector {
     graph: NodeGraph,
-    nodes: Nodes,
+    sites: Vec<SiteBlock>,
     discs: Discs,
     blend: Blend,
 }
@@ -67,29 +70,31 @@ impl ScaleSelector {
             true => (FIRST_BINARY_RADIUS, SPACINGS[1], STEP_RESIDUAL),
             false => (FIRST_RADIUS, SPACINGS[0], CROSSING_RESIDUAL),
         };
-        self.graph.of_points(sheet);
-        self.fit(sheet, radius, spacing);
-        accept_all(sheet, &self.blend);
-        if sheet.links.len() > MOST_POINTS {
+        self.graph.follow(sheet);
+        observe(sheet, &mut self.sites);
+        let is_noise = sheet.links.len() > MOST_POINTS;
+        self.fit(sheet, radius, if is_noise { NOISE_SPACING } else { spacing });
+        accept_all(sheet, &self.blend, &mut self.sites);
+        if is_noise {
             return;
         }
-        creases::sharpen(sheet, &self.graph, &mut self.nodes, &mut self.discs, &mut self.blend);
+        creases::sharpen(sheet, &self.graph, &mut self.sites, &mut self.discs, &mut self.blend);
+        if !sheet.creases.is_empty() {
+            self.graph.follow(sheet);
+        }
         let mut graininess = None;
         let rounds = &SPACINGS[..ROUNDS - usize::from(sheet.is_binary)];
-        for (round, &spacing) in rounds.iter().enumerate().skip(1) {
+        for &spacing in &rounds[1..] {
             radius *= WIDENING;
-            if round == POINT_ROUNDS {
-                self.graph.of_clusters(sheet);
-            }
             self.fit(sheet, radius, spacing);
             self.blend.average_residuals(&self.discs);
-            let median = self.median_of(|[old, _]| old);
+            let median = self.median_of(sheet, |[old, _]| old);
             let graininess = *graininess.get_or_insert_with(|| self.graininess(sheet, median));
             let explained = graininess * NOISE_GROWTH / (radius * radius * radius);
             if !accept(
                 sheet,
-                &self.graph,
                 &self.blend,
+                &mut self.sites,
                 Allowance::Noise { explained, median, floor },
             ) {
                 return;
@@ -97,17 +102,12 @@ impl ScaleSelector {
         }
     }
 
-    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: f32) {
-        let Self { graph, nodes, discs, blend } = self;
-        nodes.observe(sheet, graph, |point| sheet.point(point).normal);
+    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: Spacing) {
+        let Self { graph, sites, discs, blend } = self;
         let shape = DiscShape { radius, spacing, least_cosine: COS_FOLD };
-        let needs = |node| nodes.is_widening(node);
-        match graph.links.is_empty() {
-            true => discs.cover(&nodes.sites, &sheet.links, needs, shape),
-            false => discs.cover(&nodes.sites, &graph.links, needs, shape),
-        }
-        blend.fit(discs, nodes, radius, |_, _| true);
-        blend.propose(sheet, graph, radius);
+        discs.cover(sites, graph, sheet.blocks.iter().map(|block| block.is_widening), shape);
+        blend.fit(discs, sites, radius, |_, _| true);
+        blend.propose(sheet, radius);
     }
 
     /// How many times the usual growth the sheet's noise brings. Coarse grains hide from the first
@@ -116,15 +116,16 @@ impl ScaleSelector {
         if sheet.is_binary {
             return 1.0;
         }
-        let growth = self.median_of(|[old, new]| new - old);
+        let growth = self.median_of(sheet, |[old, new]| new - old);
         let steepness = growth / (USUAL_GROWTH * (residual + FAINT_RESIDUAL));
         (steepness * steepness * steepness).clamp(1.0, MOST_GRAININESS)
     }
 
-    /// The median of a function of the residuals round the nodes that are still widening.
-    fn median_of(&self, value: impl Fn([f32; 2]) -> f32) -> f32 {
-        median(self.nodes.sites.len(), |node| {
-            self.nodes.is_widening(node).then(|| self.blend.mean_residuals(node))?.map(&value)
+    /// The median of a function of the residuals round the points that are still widening.
+    fn median_of(&self, sheet: &SurfaceSheet, value: impl Fn([f32; 2]) -> f32) -> f32 {
+        median(sheet.links.len(), |point| {
+            let is_widening = sheet.blocks[point / LANES].is_widening[point % LANES] > 0.0;
+            is_widening.then(|| self.blend.mean_residuals(point))?.map(&value)
         })
     }
 }

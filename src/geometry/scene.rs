@@ -18,14 +18,14 @@ pub(crate) struct Scene<'a> {
 
 impl Scene<'_> {
     /// The plane of a surfel that lies on a flat face, and not where that runs into a curve.
-    #[inline]
+    #[inline(always)]
     fn plane(&self, id: SurfelId) -> Option<&OrientedPlane> {
         let region = self.segmentation.region_of(id)?;
         (region.flat && !self.is_curved(id)).then_some(&region.plane)
     }
 
     /// The best unit normal of a surfel, in index space.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn normal(&self, id: SurfelId) -> [f64; 3] {
         match self.plane(id) {
             Some(plane) => plane.normal,
@@ -40,7 +40,7 @@ impl Scene<'_> {
     }
 
     /// The position and the normal, for the price of the first.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn tangent(&self, id: SurfelId) -> ([f64; 3], [f64; 3]) {
         let (crossing, estimate) = (self.surface.point(id), self.normals.estimates[id]);
         let (normal, offset) = match self.plane(id) {

@@ -1,9 +1,10 @@
 //! The discs and the quadrics on their own.
 
-use super::super::discs::{DiscShape, Discs};
-use super::super::nodes::{NodeGraph, Nodes};
+use super::super::discs::{Disc, DiscShape, Discs, Spacing};
+use super::super::nodes::{NodeGraph, compact_order};
 use super::super::quadric::{Quadrics, fit_all};
 use super::super::sheet::{PointBlock, SurfaceSheet, Vector, put_vector};
+use super::super::sites::{SiteBlock, observe};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::simd::*;
 use std::collections::BTreeSet;
@@ -29,17 +30,28 @@ fn grid(mut place: impl FnMut(f32, f32) -> (Vector, Vector)) -> SurfaceSheet<'st
     SurfaceSheet { blocks, links: (0..SIDE * SIDE).map(links).collect(), ..SurfaceSheet::default() }
 }
 
-fn points_of(sheet: &SurfaceSheet) -> Nodes {
-    let (mut graph, mut nodes) = (NodeGraph::default(), Nodes::default());
-    graph.of_points(sheet);
-    nodes.observe(sheet, &graph, |point| sheet.point(point).normal);
-    nodes
+/// Covers the points that `needs` names.
+fn covered(
+    sheet: &SurfaceSheet,
+    needs: impl Fn(usize) -> bool,
+    shape: DiscShape,
+) -> (Discs, Vec<SiteBlock>, NodeGraph) {
+    let (mut graph, mut sites, mut discs) = (NodeGraph::default(), Vec::new(), Discs::default());
+    graph.follow(sheet);
+    observe(sheet, &mut sites);
+    let flags = |block| std::array::from_fn(|lane| needs(block * LANES + lane).into());
+    discs.cover(&sites, &graph, (0..sites.len()).map(flags), shape);
+    (discs, sites, graph)
 }
 
-#[test]
-fn clusters_are_small_keep_to_the_links_and_know_their_neighbours() {
-    let (mut sheet, mut graph) =
-        (grid(|x, y| ([x, y, 0.0], [0.0, 0.0, 1.0])), NodeGraph::default());
+fn points_in(discs: &Discs, disc: &Disc) -> Vec<usize> {
+    let points =
+        discs.members_of(disc).flat_map(|(block, closeness)| (block * LANES..).zip(closeness));
+    points.filter(|(_, closeness)| **closeness > 0.0).map(|(point, _)| point).collect()
+}
+
+/// Cuts all links across a diagonal, and says which side a point is on.
+fn cut_in_two(sheet: &mut SurfaceSheet) -> impl Fn(u32) -> bool + use<> {
     let side_of = |point: u32| point % SIDE + point / SIDE < 13;
     for (own, links) in (0..).zip(&mut sheet.links) {
         links
@@ -47,12 +59,34 @@ fn clusters_are_small_keep_to_the_links_and_know_their_neighbours() {
             .filter(|next| side_of(**next) != side_of(own))
             .for_each(|next| *next = own);
     }
-    graph.of_clusters(&sheet);
-    assert!((POINTS / 5..POINTS / 2).contains(&graph.seeds.len()), "{}", graph.seeds.len());
+    side_of
+}
+
+#[test]
+fn the_compact_order_has_each_point_once_and_most_blocks_in_one_small_patch() {
+    let sheet = grid(|x, y| ([x, y, 0.0], [0.0, 0.0, 1.0]));
+    let mut order = compact_order(&sheet.links);
+    let is_small = |block: &&[u32]| {
+        let place = |point: &u32| sheet.point(*point as usize).crossing;
+        block.iter().all(|point| length(sub(place(point), place(&block[0]))) <= 4.0)
+    };
+    assert!(4 * order.chunks(LANES).filter(is_small).count() > 3 * POINTS / LANES);
+    order.sort_unstable();
+    assert!(order.into_iter().eq(0..POINTS as u32));
+}
+
+#[test]
+fn nodes_are_the_connected_parts_of_blocks_and_know_their_neighbours() {
+    let (mut sheet, mut graph) =
+        (grid(|x, y| ([x, y, 0.0], [0.0, 0.0, 1.0])), NodeGraph::default());
+    let side_of = cut_in_two(&mut sheet);
+    graph.follow(&sheet);
     for ((own, &node), links) in (0..).zip(&graph.node_of).zip(&sheet.links) {
-        let seed = graph.seeds[node as usize];
-        let way = sub(sheet.point(own as usize).crossing, sheet.point(seed as usize).crossing);
-        assert!(length(way) <= 2.0 && side_of(own) == side_of(seed));
+        let block = own / LANES as u32;
+        let alike =
+            (0..LANES as u32).filter(|lane| side_of(block * LANES as u32 + lane) == side_of(own));
+        let found = graph.nodes[node as usize];
+        assert_eq!((found.block, found.lanes), (block, alike.map(|lane| 1 << lane).sum()));
         let mut beside = links.iter().map(|&next| graph.node_of[next as usize]);
         assert!(beside.all(|other| other == node || graph.links[node as usize].contains(&other)));
     }
@@ -60,28 +94,35 @@ fn clusters_are_small_keep_to_the_links_and_know_their_neighbours() {
 
 #[test]
 fn discs_hold_what_a_plain_search_reaches_and_cover_all_that_need_it() {
-    let (mut random, mut discs) = (fastrand::Rng::with_seed(1), Discs::default());
+    let mut random = fastrand::Rng::with_seed(1);
     for radius in [1.5, 2.5, 4.0, 9.0] {
-        let sheet = grid(|x, y| ([x, y, 2.0 * random.f32()], [0.0, 0.0, random.f32() - 0.1]));
+        let mut sheet = grid(|x, y| ([x, y, 2.0 * random.f32()], [0.0, 0.0, random.f32() - 0.1]));
+        let side_of = cut_in_two(&mut sheet);
         let needs: Vec<bool> = (0..POINTS).map(|_| random.bool()).collect();
-        let shape = DiscShape { radius, spacing: 0.5, least_cosine: 0.0 };
-        discs.cover(&points_of(&sheet).sites, &sheet.links, |point| needs[point], shape);
+        let shape = DiscShape { radius, spacing: Spacing::new(0.5, 0.5), least_cosine: 0.0 };
+        let (discs, _, NodeGraph { node_of, .. }) = covered(&sheet, |point| needs[point], shape);
         let mut nearest = vec![f32::INFINITY; needs.len()];
         for disc in &discs.all {
-            let members: Vec<u32> = discs.members_of(disc).map(|(&point, _)| point).collect();
-            let centre = sheet.point(members[0] as usize);
-            let away = |at: u32| length(sub(sheet.point(at as usize).crossing, centre.crossing));
-            let faces = |at: u32| dot(sheet.point(at as usize).normal, centre.normal) >= 0.0;
-            let mut reached = BTreeSet::from([members[0]]);
-            for _ in 0..needs.len() / 4 {
-                let next: Vec<u32> =
-                    reached.iter().flat_map(|&at| sheet.links[at as usize]).collect();
-                reached.extend(next.into_iter().filter(|&at| away(at) < radius && faces(at)));
+            let away = |at: usize| length(sub(sheet.point(at).crossing, disc.centre));
+            let centre = (0..POINTS).find(|&at| away(at) == 0.0).unwrap();
+            let faces = |at: usize| dot(sheet.point(at).normal, sheet.point(centre).normal) >= 0.0;
+            let (mut tried, mut reached) = (BTreeSet::from([node_of[centre]]), Vec::new());
+            for _ in 0..POINTS / LANES {
+                let is_in =
+                    |&at: &usize| tried.contains(&node_of[at]) && away(at) < radius && faces(at);
+                reached = (0..POINTS).filter(is_in).collect();
+                let taken = BTreeSet::from_iter(reached.iter().map(|&at| node_of[at]));
+                let whole = (0..POINTS).filter(|&at| taken.contains(&node_of[at]));
+                tried.extend(
+                    whole.flat_map(|at| sheet.links[at]).map(|next| node_of[next as usize]),
+                );
             }
-            assert_eq!(members.len(), reached.len());
-            assert_eq!(BTreeSet::from_iter(members), reached);
+            let mut members = points_in(&discs, disc);
+            members.sort_unstable();
+            assert_eq!((&members, members.len()), (&reached, disc.points as usize));
             for at in reached {
-                nearest[at as usize] = nearest[at as usize].min(away(at));
+                assert_eq!(side_of(at as u32), side_of(centre as u32));
+                nearest[at] = nearest[at].min(away(at));
             }
         }
         assert!(nearest.iter().zip(&needs).all(|(&away, &needs)| !needs || away <= 0.501 * radius));
@@ -103,14 +144,16 @@ fn a_quadric_follows_a_plane_a_cylinder_and_a_sphere_round_most_of_their_bend() 
             let z = if bend == 0.0 { 0.0 } else { (cosine - 1.0) / bend };
             (add([40.0; 3], turn([x, y, z])), turn([bend_x * x, bend_y * y, cosine]))
         });
-        let (nodes, mut discs, mut quadrics) = (points_of(&sheet), Discs::default(), Vec::new());
-        let shape = DiscShape { radius: 4.0, spacing: 0.5, least_cosine: -1.0 };
-        discs.cover(&nodes.sites, &sheet.links, |point| point as u32 == 7 * SIDE + 7, shape);
-        fit_all(&discs, &nodes, 4.0, &mut quadrics);
+        let (shape, mut quadrics) = (
+            DiscShape { radius: 4.0, spacing: Spacing::new(0.5, 0.5), least_cosine: -1.0 },
+            Vec::new(),
+        );
+        let (discs, sites, _) = covered(&sheet, |point| point as u32 == 7 * SIDE + 7, shape);
+        fit_all(&discs, &sites, 4.0, &mut quadrics);
         assert!((quadrics[0].bend - bend_x.hypot(bend_y)).abs() < 0.015, "{}", quadrics[0].bend);
-        for point in discs.members_of(&discs.all[0]).map(|(&at, _)| sheet.point(at as usize)) {
+        for point in points_in(&discs, &discs.all[0]).into_iter().map(|at| sheet.point(at)) {
             let (value, gradient) = vectorised!(simd => {
-                let quadric = Quadrics::from_terms(gather(simd, &[quadrics[0].terms], &[0; LANES]));
+                let quadric = Quadrics::from_terms(simd, &quadrics[0].terms.map(|term| [term; LANES]));
                 let (value, gradient) = quadric.at(splat3(simd, point.crossing));
                 (value[0], gradient.map(|c| c[0]))
             });
