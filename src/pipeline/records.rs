@@ -15,7 +15,7 @@ use crate::write::{SurfelRecord, SurfelSource};
 use bytemuck::Zeroable;
 
 /// `normal` is in index space, of any length.
-#[inline]
+#[inline(always)]
 pub(super) fn record(
     to_world: &IndexToWorld,
     surfel: Surfel,
@@ -67,7 +67,7 @@ impl<'a> BestNormals<'a> {
         Self { segmented, scene: segmented.scene(domain), cells, is_whole: true, progress }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record(&self, id: SurfelId) -> SurfelRecord {
         let scene @ Scene { to_world, surface, segmentation, .. } = &self.scene;
         let usual = record(

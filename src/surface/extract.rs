@@ -3,6 +3,7 @@
 use super::Surfel;
 use crate::lattice::Direction;
 use crate::parallel;
+use crate::simd::vectorised;
 use crate::volume::{Domain, TILE, Tile, Tiling};
 
 /// How many faces a tile has.
@@ -33,6 +34,18 @@ fn for_each_row(domain: Domain, tile: Tile, mut visit: impl FnMut([usize; 3], Ma
                 continue;
             }
             let at_border = [first, last, y == 0, y + 1 == height, z == 0, z + 1 == depth];
+            let is_buried = || {
+                let across = words[at - row_words] & words[at + row_words];
+                let ends = words[at - 1] >> 63 & words[at + 1] & 1;
+                across & words[at - slice_words] & words[at + slice_words] == u64::MAX && ends == 1
+            };
+            if row == u64::MAX
+                && !at_border.contains(&true)
+                && domain.mask().is_none()
+                && is_buried()
+            {
+                continue;
+            }
             // For each direction, which voxels have a neighbour that way whose bit differs from `flip`.
             let beside = |words: &[u64], flip: u64| -> Masks {
                 let read =
@@ -82,15 +95,15 @@ pub(crate) fn count_tiles(domain: Domain) -> Vec<TileCount> {
 }
 
 pub(crate) fn count_tile(domain: Domain, tile: Tile) -> TileCount {
-    let ones = |masks: Masks| match masks {
-        [0, 0, 0, 0, 0, 0] => 0,
-        _ => masks.iter().map(|mask| mask.count_ones() as usize).sum(),
-    };
+    #[inline(always)]
+    fn ones(masks: Masks) -> usize {
+        masks.iter().map(|mask| mask.count_ones() as usize).sum()
+    }
     let mut count = TileCount::default();
-    for_each_row(domain, tile, |_, surfels, caps| {
+    vectorised!(_ => for_each_row(domain, tile, #[inline(always)] |_, surfels, caps| {
         count.surfels += ones(surfels);
         count.caps += ones(caps);
-    });
+    }));
     count
 }
 

@@ -73,23 +73,44 @@ pub(crate) fn write_normals(
     }
 }
 
-/// Calls `put` with the number of the first surfel and the packed records of each piece.
+/// Calls `put` with the number of the first surfel and the packed records of each run of them.
 fn place(
     source: &impl SurfelSource,
     layout: &RecordLayout,
     sizes: &[usize],
     put: impl Fn(u64, &[u8]) -> io::Result<()> + Sync,
 ) -> io::Result<()> {
+    /// In bytes. Longer runs leave the cache before they are written; shorter ones cost system calls.
+    const RUN: usize = 1 << 19;
+    let size = layout.size();
     let firsts =
         sizes.iter().scan(0, |next, &size| Some(std::mem::replace(next, *next + size as u64)));
     let pieces = firsts.enumerate().filter(|&(piece, _)| sizes[piece] > 0);
     write_in_turn(
         pieces,
         || (source.scratch(), Vec::new()),
-        |(scratch, packed), (piece, first)| {
-            packed.clear();
-            through_io(source.produce(piece, scratch, |record| layout.pack(&record, packed)))?;
-            put(first, packed)
+        |(scratch, packed), (piece, mut first)| {
+            let mut written = Ok(());
+            let mut flush = |packed: &mut Vec<u8>| {
+                if written.is_ok() && !packed.is_empty() {
+                    written = put(first, packed);
+                }
+                first += (packed.len() / size) as u64;
+                packed.clear();
+            };
+            through_io(source.produce(
+                piece,
+                scratch,
+                #[inline(always)]
+                |record| {
+                    layout.pack(&record, packed);
+                    if packed.len() >= RUN {
+                        flush(packed);
+                    }
+                },
+            ))?;
+            flush(packed);
+            written
         },
     )
 }

@@ -132,21 +132,29 @@ impl RecordLayout {
         self.groups().iter().map(FieldGroup::size).sum()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pack(&self, record: &SurfelRecord, out: &mut Vec<u8>) {
-        let mut usual = [record.status as u8; 41];
-        let (words, _) = usual.as_chunks_mut::<4>();
+        // Field by field: a copy of the whole would wait for each of its stores.
+        let start = out.len();
+        out.extend_from_slice(&[record.status as u8; 41]);
+        let (words, _) = out[start..][..40].as_chunks_mut::<4>();
         for k in 0..3 {
             words[k] = record.centre[k].to_le_bytes();
             words[3 + k] = record.normal[k].to_le_bytes();
             words[6 + k] = record.probed[k].to_le_bytes();
         }
         words[9] = record.region.to_le_bytes();
+        if self.is_far || !self.extra.is_empty() {
+            self.pack_unusual(*record, start, out);
+        }
+    }
+
+    /// Completes the record that begins at `start`.
+    #[inline(never)]
+    fn pack_unusual(&self, record: SurfelRecord, start: usize, out: &mut Vec<u8>) {
         let doubles = |point: usize| record.unrounded[point].map(f64::to_le_bytes);
         if self.is_far {
-            out.extend(doubles(0).as_flattened().iter().chain(&usual[12..]));
-        } else {
-            out.extend_from_slice(&usual);
+            out.splice(start..start + 12, doubles(0).into_iter().flatten());
         }
         for field in &self.extra {
             match field {

@@ -148,7 +148,7 @@ impl Field {
     pub fn is_near_border(&self, place: Place) -> bool {
         let voxel = self.voxel(place);
         let room = |k: usize| (voxel[k] - self.counted[k][0]).min(self.counted[k][1] - voxel[k]);
-        (0..3).any(|k| room(k) < ROOM)
+        room(0).min(room(1)).min(room(2)) < ROOM
             || self.is_masked
                 && self.mask_edge.contains(sub(voxel, self.origin).map(|c| c as usize))
     }

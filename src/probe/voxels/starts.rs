@@ -7,6 +7,7 @@ use super::orthant::Orthant;
 use super::vertices::{TABLES, Vertices};
 use super::wave::ActiveProbe;
 use crate::surface::Surfel;
+use std::hint::select_unpredictable;
 
 /// How many surfels share their probes at a time.
 pub(super) const BATCH: usize = 1 << 14;
@@ -18,8 +19,6 @@ pub(super) struct Start {
     pub orthant: Orthant,
     /// The unit cube under the outside voxel.
     pub vertices: Vertices,
-    /// The two sides of a gap one voxel wide look at the same voxel, but are two surfaces.
-    in_gap: bool,
 }
 
 impl Start {
@@ -36,7 +35,7 @@ impl Start {
         *reads += 7;
         let is_known = field.at(outer - x - y - z).is_known();
         let vertices = if is_known { TABLES.first(inside) } else { Vertices::LOST };
-        Self { outer, base, orthant, vertices, in_gap }
+        Self { outer, base, orthant, vertices }
     }
 
     /// Where noise leaves the first cube not separable, the edges still find a better normal than
@@ -63,33 +62,40 @@ pub(super) struct Starts {
     pub of_surfel: Vec<u16>,
     /// By the low bits of its place, the start that was last made at an outside voxel.
     recent: Box<[u16; 1 << 16]>,
+    /// For each start, the place that others may share it at, and its first surfel.
+    firsts: Box<[(Place, u16); BATCH]>,
 }
 
 impl Starts {
     pub fn new() -> Self {
         let (all, of_surfel) = (Vec::with_capacity(BATCH), Vec::with_capacity(BATCH));
-        Self { all, of_surfel, recent: super::zeroed() }
+        Self { all, of_surfel, recent: super::zeroed(), firsts: super::zeroed() }
     }
 
     /// Replaces the starts with those of at most [`BATCH`] surfels.
     pub fn find(&mut self, field: &Field, surfels: &[Surfel], reads: &mut u64) {
-        self.all.clear();
+        /// The two sides of a gap one voxel wide look at the same voxel, but are two surfaces.
+        const IN_GAP: Place = -1;
+        let (recent, firsts, mut count) = (&mut *self.recent, &mut *self.firsts, 0);
         self.of_surfel.clear();
-        self.of_surfel.extend(surfels.iter().map(|surfel| {
+        // Which surfels share cannot be predicted, so this has no branch.
+        self.of_surfel.extend(surfels.iter().zip(0..).map(|(surfel, number)| {
             let outer = field.place(surfel.outer());
             let in_gap = field.at(2 * outer - field.place(surfel.voxel())).is_inside();
             // A cache with no eviction: a stale or colliding entry only costs a second, equal probe.
-            let recent = &mut self.recent[usize::from(outer as u16)];
-            let is_same = |start: &Start| start.outer == outer && !start.in_gap;
-            if !in_gap && self.all.get(usize::from(*recent)).is_some_and(is_same) {
-                return *recent;
-            }
-            let index = self.all.len() as u16;
-            if !in_gap {
-                *recent = index;
-            }
-            self.all.push(Start::new(field, *surfel, in_gap, reads));
+            let recent = &mut recent[usize::from(outer as u16)];
+            let is_same =
+                !in_gap & (*recent < count) & (firsts[usize::from(*recent) % BATCH].0 == outer);
+            let index = select_unpredictable(is_same, *recent, count);
+            *recent = select_unpredictable(in_gap, *recent, index);
+            firsts[usize::from(count) % BATCH] =
+                (select_unpredictable(in_gap, IN_GAP, outer), number);
+            count += u16::from(!is_same);
             index
+        }));
+        self.all.clear();
+        self.all.extend(firsts[..count.into()].iter().map(|&(place, number)| {
+            Start::new(field, surfels[usize::from(number)], place == IN_GAP, reads)
         }));
     }
 }

@@ -2,10 +2,10 @@
 
 use super::Polygon;
 use super::advance::{Readings, advance};
-use super::field::Field;
+use super::field::{Field, Place};
 use super::graph::{Graph, Link, ProbeNode, Stop};
 use super::not_above::CloserLook;
-use super::starts::{BATCH, Starts};
+use super::starts::{BATCH, Start, Starts};
 use super::vertices::{TABLES, Vertices};
 use super::wave::{ActiveProbe, WIDTH, Wave};
 use crate::probe::{Algorithm, Status};
@@ -22,12 +22,22 @@ pub(crate) struct Probed {
     pub status: Status,
 }
 
+/// Where a probe ended, and why.
+#[derive(Clone, Copy)]
+struct ProbeEnd {
+    node: Link,
+    status: Status,
+    top: Place,
+    vertices: Vertices,
+}
+
 /// One thread's scratch memory, a few megabytes. It is faster the longer it is kept.
 pub(crate) struct Prober {
     field: Field,
     graph: Graph,
     starts: Starts,
     /// For each start.
+    ends: Vec<ProbeEnd>,
     found: Vec<Probed>,
     readings: Readings,
     /// Results are the same at every level.
@@ -43,6 +53,7 @@ impl Prober {
             field: Field::new(),
             graph: Graph::new(algorithm),
             starts: Starts::new(),
+            ends: Vec::with_capacity(BATCH),
             found: Vec::with_capacity(BATCH),
             readings: Readings::new(),
             vectors: Vectors::default(),
@@ -72,7 +83,17 @@ impl Prober {
         self.field.load(domain, tile, self.vectors);
         for (surfels, out) in surfels.chunks(BATCH).zip(out.chunks_mut(BATCH)) {
             self.starts.find(&self.field, surfels, &mut self.reads);
-            self.probe_starts(polygons.as_deref_mut());
+            self.probe_starts();
+            // In a loop of their own, the reads of the graph overlap.
+            let ended = || self.starts.all.iter().zip(&self.ends);
+            self.found.clear();
+            self.found
+                .extend(ended().map(|(start, end)| end.probed(start, &self.field, &self.graph)));
+            if let Some(polygons) = &mut polygons {
+                polygons.extend(
+                    ended().filter_map(|(start, end)| end.polygon(start, &self.field, &self.graph)),
+                );
+            }
             for (&start, out) in self.starts.of_surfel.iter().zip(out) {
                 *out = self.found[usize::from(start)];
             }
@@ -86,9 +107,10 @@ impl Prober {
         tracing::debug!(surfels, rays = self.rays, reads = self.reads, microseconds, "tile probed");
     }
 
-    fn probe_starts(&mut self, mut polygons: Option<&mut Vec<Polygon>>) {
+    fn probe_starts(&mut self) {
         self.graph.trim();
-        self.found.resize(self.starts.all.len(), bytemuck::Zeroable::zeroed());
+        let unknown = ProbeEnd { node: 0, status: Status::Limit, top: 0, vertices: Vertices::LOST };
+        self.ends.resize(self.starts.all.len(), unknown);
         let (mut wave, mut waiting) = (Wave::new(), 0..self.starts.all.len());
         while !waiting.is_empty() || wave.len > 0 {
             for start in waiting.by_ref().take(WIDTH - wave.len) {
@@ -106,7 +128,8 @@ impl Prober {
                 let (mut active, mut node) = (wave.get(lane), wave.last[lane]);
                 match self.settle(&mut active, &mut node) {
                     Some(status) => {
-                        self.finish(&active, node, status, polygons.as_deref_mut());
+                        let ActiveProbe { start, top, vertices, .. } = active;
+                        self.ends[usize::from(start)] = ProbeEnd { node, status, top, vertices };
                         wave.remove(lane);
                     }
                     None => wave.next[lane] = active.next,
@@ -139,32 +162,26 @@ impl Prober {
             }
         }
     }
+}
 
+impl ProbeEnd {
     #[inline]
-    fn finish(
-        &mut self,
-        active: &ActiveProbe,
-        node: Link,
-        status: Status,
-        polygons: Option<&mut Vec<Polygon>>,
-    ) {
-        let start = self.starts.all[usize::from(active.start)];
-        let [x, y, z] = start.orthant.apply(self.graph.normal(node, status));
+    fn probed(&self, start: &Start, field: &Field, graph: &Graph) -> Probed {
+        let [x, y, z] = start.orthant.apply(graph.normal(self.node, self.status));
         // The graph knows nothing of places, so what the start says of the status is added here.
-        let reported = match (start.vertices, status) {
+        let is_cut_short = self.status.is_complete() & field.is_near_border(start.outer);
+        let status = match (start.vertices, self.status) {
             (Vertices::BROKEN, Status::FlatTwoAxes) => Status::Fallback,
             (Vertices::BROKEN, _) => Status::NonSeparable,
-            _ if status.is_complete() && self.field.is_near_border(start.outer) => Status::Border,
-            _ => status,
+            _ => std::hint::select_unpredictable(is_cut_short, Status::Border, self.status),
         };
-        self.found[usize::from(active.start)] =
-            Probed { normal: [x as i16, y as i16, z as i16], status: reported };
-        if let Some(polygons) = polygons
-            && let Some(outline) = TABLES.outline(active.vertices)
-        {
-            let edges = self.graph.edges(node, Stop::End(status));
-            let top = self.field.voxel(active.top);
-            polygons.push(Polygon::separating(top, start.orthant, &edges, outline));
-        }
+        Probed { normal: [x as i16, y as i16, z as i16], status }
+    }
+
+    #[inline]
+    fn polygon(&self, start: &Start, field: &Field, graph: &Graph) -> Option<Polygon> {
+        let outline = TABLES.outline(self.vertices)?;
+        let edges = graph.edges(self.node, Stop::End(self.status));
+        Some(Polygon::separating(field.voxel(self.top), start.orthant, &edges, outline))
     }
 }
