@@ -16,6 +16,14 @@ use std::path::PathBuf;
 /// A folder with a file of one `T` for each task, or of items if that is a slice.
 pub(super) struct Shelf<T: ?Sized>(&'static str, PhantomData<T>);
 
+impl<T: ?Sized> Clone for Shelf<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T: ?Sized> Copy for Shelf<T> {}
+
 impl<T: ?Sized> Shelf<T> {
     pub(super) const fn new(name: &'static str) -> Self {
         Self(name, PhantomData)

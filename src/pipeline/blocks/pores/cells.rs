@@ -10,6 +10,7 @@ use crate::pipeline::blocks::window::VoxelWindow;
 use crate::pores::{CellMap, ChordCounts, FoamScale, Framing, Partition, Watershed};
 use crate::scan::VoxelBox;
 use crate::volume::TILE;
+use serde::de::DeserializeOwned;
 use std::array::from_fn;
 
 /// A cell is parted as in one process if this share of its length is seen beyond it, which shows the
@@ -80,9 +81,17 @@ impl BlockTask<'_> {
         )
     }
 
+    fn sum_over_blocks<T: Default + DeserializeOwned>(
+        &self,
+        shelf: Shelf<T>,
+        plus: impl Fn(T, T) -> T,
+    ) -> Result<T> {
+        let add = |sum, block| self.job.get(shelf, block).map(|part| plus(sum, part));
+        (0..self.layout()?.blocks.len()).try_fold(T::default(), add)
+    }
+
     pub(in crate::pipeline::blocks) fn sum_chords(&self) -> Result<()> {
-        let add = |sum: ChordCounts, block| self.job.get(CHORDS, block).map(|part| sum.plus(&part));
-        let all = (0..self.layout()?.blocks.len()).try_fold(ChordCounts::default(), add)?;
+        let all = self.sum_over_blocks(CHORDS, |sum, part| sum.plus(&part))?;
         self.job.put(ALL_CHORDS, 0, &all)
     }
 
@@ -97,8 +106,7 @@ impl BlockTask<'_> {
     }
 
     pub(in crate::pipeline::blocks) fn sum_walls(&self) -> Result<()> {
-        let add = |sum, block| self.job.get(WALLS, block).map(|part| add(sum, part));
-        let walls = (0..self.layout()?.blocks.len()).try_fold([0; 3], add)?;
+        let walls = self.sum_over_blocks(WALLS, add)?;
         self.job.put(SCALE, 0, &FoamScale { chords: self.job.get(ALL_CHORDS, 0)?, walls })
     }
 
@@ -121,9 +129,7 @@ impl BlockTask<'_> {
     }
 
     pub(in crate::pipeline::blocks) fn sum_framing(&self) -> Result<()> {
-        let add = |sum: Framing, block| self.job.get(FRAMING, block).map(|part| sum.plus(part));
-        let all = (0..self.layout()?.blocks.len()).try_fold(Framing::default(), add)?;
-        self.job.put(ALL_FRAMING, 0, &all)
+        self.job.put(ALL_FRAMING, 0, &self.sum_over_blocks(FRAMING, Framing::plus)?)
     }
 
     pub(in crate::pipeline::blocks) fn partition_block(&self, block: usize) -> Result<()> {
