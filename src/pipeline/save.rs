@@ -45,6 +45,7 @@ pub(crate) fn analyze_to_folder(
     let mut times = analysis.times.clone();
     times.time(Stage::Write, || analysis.write_fields(&folder, destination, progress))?;
     (analysis.segmented.probes, analysis.contacts, analysis.pores.thickness) = Default::default();
+    analysis.segmented.proofs = Default::default();
     let notes = analysis.write_rest(folder, destination, times, progress)?;
     Ok((analysis.summary, notes))
 }

@@ -88,7 +88,7 @@ impl BitVolume {
 
     /// For the 64 voxels of word `column` of a row, their neighbours towards `side`. Those beyond
     /// the bounds read as `beyond`. Bits past the end of the row mean nothing.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word_beside(
         &self,
         [column, y, z]: [usize; 3],

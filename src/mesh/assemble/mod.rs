@@ -40,9 +40,9 @@ use emit::{EmittedChunk, emit_finished};
 use rayon::prelude::*;
 use weld::weld;
 
-/// The most voxel faces in a leaf. More raises each thread's memory in a noisy tile; fewer cuts
-/// ordinary tiles too, and makes more seams.
-const MOST_LEAF_FACES: usize = 3 << 14;
+/// The most voxel faces in a leaf. With more, its tables outgrow the cache; with fewer, the seams cost
+/// flat faces more than that saves.
+const MOST_LEAF_FACES: usize = 1 << 14;
 
 /// What a node of the octree has finished, and what waits for its neighbours.
 #[derive(Default)]
