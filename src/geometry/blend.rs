@@ -61,7 +61,7 @@ pub(super) struct Blend {
 }
 
 impl Blend {
-    /// Fits every disc, and blends the quadrics that `admits` lets through.
+    /// Fits every disc, and adds the quadrics that `admits` lets through to the blend.
     pub(super) fn fit(
         &mut self,
         discs: &Discs,

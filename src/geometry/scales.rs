@@ -49,10 +49,12 @@ const STEP_RESIDUAL: f32 = 0.0016;
 /// goes round a right-angled edge; with more, it holds too little of a thin fibre.
 const COS_FOLD: f32 = 0.1;
 /// A sheet with more points is noise: a whole tile of it has a surfel for every other voxel, and its
-/// margin as many again. Discs fill space there, at a great cost in time and memory, so it gets one round
-/// of them, which barely overlap. With fewer, so do the finest foams.
+/// margin as many again. Wide discs would fill space there, at a great cost in time and memory.
+/// With fewer, coarser foams keep the first radius too.
 const MOST_POINTS: usize = 300_000;
-const NOISE_SPACING: Spacing = Spacing::new(0.95, 0.0);
+/// Even its first discs are made for so many blocks at a time. More take memory; fewer, time.
+const DENSE_BATCH: usize = 4096;
+const DENSE_SPACING: Spacing = Spacing::new(0.6, 0.0);
 
 /// One thread's memory for estimating the tangent planes of a sheet.
 #[derive(Default)]
@@ -72,12 +74,13 @@ impl ScaleSelector {
         };
         self.graph.follow(sheet);
         observe(sheet, &mut self.sites);
-        let is_noise = sheet.links.len() > MOST_POINTS;
-        self.fit(sheet, radius, if is_noise { NOISE_SPACING } else { spacing });
-        accept_all(sheet, &self.blend, &mut self.sites);
-        if is_noise {
-            return;
+        if sheet.links.len() > MOST_POINTS {
+            self.fit(sheet, radius, DENSE_SPACING, DENSE_BATCH);
+            return accept_all(sheet, &self.blend, &mut self.sites);
         }
+        let all = sheet.blocks.len();
+        self.fit(sheet, radius, spacing, all);
+        accept_all(sheet, &self.blend, &mut self.sites);
         creases::sharpen(sheet, &self.graph, &mut self.sites, &mut self.discs, &mut self.blend);
         if !sheet.creases.is_empty() {
             self.graph.follow(sheet);
@@ -86,7 +89,7 @@ impl ScaleSelector {
         let rounds = &SPACINGS[..ROUNDS - usize::from(sheet.is_binary)];
         for &spacing in &rounds[1..] {
             radius *= WIDENING;
-            self.fit(sheet, radius, spacing);
+            self.fit(sheet, radius, spacing, all);
             self.blend.average_residuals(&self.discs);
             let median = self.median_of(sheet, |[old, _]| old);
             let graininess = *graininess.get_or_insert_with(|| self.graininess(sheet, median));
@@ -102,11 +105,17 @@ impl ScaleSelector {
         }
     }
 
-    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: Spacing) {
+    /// Leaves the discs of the last `batch` of blocks.
+    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: Spacing, batch: usize) {
         let Self { graph, sites, discs, blend } = self;
         let shape = DiscShape { radius, spacing, least_cosine: COS_FOLD };
-        discs.cover(sites, graph, sheet.blocks.iter().map(|block| block.is_widening), shape);
-        blend.fit(discs, sites, radius, |_, _| true);
+        for first in (0..sheet.blocks.len()).step_by(batch) {
+            let needs = sheet.blocks.iter().enumerate().map(|(at, block)| {
+                if (first..first + batch).contains(&at) { block.is_widening } else { [0.0; LANES] }
+            });
+            discs.cover(sites, graph, needs, shape);
+            blend.fit(discs, sites, radius, |_, _| true);
+        }
         blend.propose(sheet, radius);
     }
 

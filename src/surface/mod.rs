@@ -47,7 +47,7 @@ impl Surface {
     pub(crate) const ANALYSIS_BYTES: u64 = 100;
 
     /// What a thread needs besides, for each surfel of the tile that it is working on.
-    const WORKING_BYTES: u64 = 600;
+    const WORKING_BYTES: u64 = 750;
 
     /// What all stages may need for so many faces. Extraction refuses to start without it.
     pub(crate) fn analysis_bytes(faces: u64, voxels: u64) -> u64 {

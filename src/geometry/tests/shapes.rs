@@ -173,7 +173,7 @@ fn flat_faces_have_no_curvature_and_their_fillets_do() {
 #[test]
 fn pure_noise_gives_finite_estimates_that_do_not_depend_on_the_threads() {
     let mut random = fastrand::Rng::with_seed(2);
-    // The last is so dense that it gets one sparse round of discs.
+    // The last is so dense that its discs are made in batches.
     for (shape, with_grey, level) in [
         ([1, 9, 70], true, 1.0),
         ([9, 9, 70], false, 0.6),
