@@ -32,6 +32,7 @@ pub(super) struct PreimageCentroid {
 
 impl PreimageCentroid {
     /// `gap` parts most of the `members`' voxels. A slope that the voxels leave free stays near the gap's.
+    /// There is no answer if very many touch the gap and none speaks against it: its normal is exact.
     pub(super) fn find(
         &mut self,
         members: impl Iterator<Item = RegionSurfel>,
@@ -55,15 +56,21 @@ impl PreimageCentroid {
         let reach = |k: usize| {
             self.voxels.iter().map(|near| side(near).normal[k].abs()).fold(1.0, f64::max)
         };
-        self.preimage.start_as_box([0, 1, 2].map(|k| reach(k).recip()));
-        for same in self.voxels.chunk_by(|a, b| a.voxel == b.voxel) {
-            // The foot of a deposit, or the lip of a pit, lacks a surfel that it would have on a plane.
-            // On the rim any voxel may, so there the gap decides.
+        // The foot of a deposit, or the lip of a pit, lacks a surfel that it would have on a plane.
+        // On the rim any voxel may, so there the gap decides.
+        let sides = self.voxels.chunk_by(|a, b| a.voxel == b.voxel).filter_map(|same| {
             let (near, side) = (same[same.len() - 1], side(&same[0]));
-            if same.len() >= surfels_due(near, gap) || near.is_on_rim && side.limit > 0.0 {
-                self.preimage.cut(side);
-            }
+            let is_sure =
+                same.len() >= surfels_due(near, gap) || near.is_on_rim && side.limit > 0.0;
+            is_sure.then_some(side)
+        });
+        let is_crowded =
+            self.voxels.get(NEAREST).is_some_and(|last| last.distance == self.voxels[0].distance);
+        if is_crowded && sides.clone().all(|side| side.limit > 0.0) {
+            return None;
         }
+        self.preimage.start_as_box([0, 1, 2].map(|k| reach(k).recip()));
+        sides.for_each(|side| self.preimage.cut(side));
         self.preimage.centroid().map(|change| frame.plane(change))
     }
 
