@@ -4,7 +4,6 @@ use crate::error::{Error, Result};
 use crate::parallel::{self, for_each_in_turn, lock};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
 
@@ -19,32 +18,9 @@ impl<'a> Placed<'a> {
     pub(crate) fn put(&self, offset: u64, bytes: &[u8]) -> io::Result<()> {
         let mut file = lock(&self.0);
         file.seek(SeekFrom::Start(offset))?;
-        file.write_all(bytes)?;
-        let unlocked = *file;
-        drop(file);
-        start_writeback(unlocked, offset..offset + bytes.len() as u64);
-        Ok(())
+        file.write_all(bytes)
     }
 }
-
-/// Sends the whole pages in `range` to the disk now, so that little is left to wait for at the end.
-#[cfg(target_os = "linux")]
-fn start_writeback(file: &File, range: Range<u64>) {
-    use std::os::fd::AsRawFd;
-    /// No system's pages are larger.
-    const PAGE: u64 = 1 << 16;
-    let (start, end) = (range.start.next_multiple_of(PAGE), range.end / PAGE * PAGE);
-    if let (Ok(offset), Ok(length @ 1..)) = (start.try_into(), end.saturating_sub(start).try_into())
-    {
-        // SAFETY: it takes no pointer, and the file is open. A failure shows when the file is synced.
-        unsafe {
-            libc::sync_file_range(file.as_raw_fd(), offset, length, libc::SYNC_FILE_RANGE_WRITE)
-        };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn start_writeback(_: &File, _: Range<u64>) {}
 
 /// [`for_each_in_turn`] for work that writes.
 pub(crate) fn write_in_turn<I: Iterator + Send, S>(

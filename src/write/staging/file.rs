@@ -47,7 +47,7 @@ impl PendingFile {
 
     /// Lets `content` fill the file without a buffer.
     pub(crate) fn file(&self, content: impl FnOnce(&File) -> io::Result<()>) -> Result<()> {
-        content(self.file.as_file())
+        durable::fill(self.file.as_file(), content)
             .map_err(|source| crate::write::pieces::failure(&self.target, source))
     }
 

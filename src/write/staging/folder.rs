@@ -67,7 +67,7 @@ impl PendingFolder {
         content: impl FnOnce(&File) -> io::Result<()>,
     ) -> Result<()> {
         File::create(self.stage.path().join(name))
-            .and_then(|file| content(&file).and_then(|()| durable::sync(&file)))
+            .and_then(|file| durable::fill(&file, content).and_then(|()| durable::sync(&file)))
             .map_err(|source| crate::write::pieces::failure(&self.target.path.join(name), source))
     }
 
