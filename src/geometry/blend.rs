@@ -1,7 +1,7 @@
 //! Blends the quadrics of overlapping discs into one candidate plane for each point.
 
 use super::discs::{Disc, Discs};
-use super::quadric::{LocalQuadric, Quadrics, TERMS, fit_all};
+use super::quadric::{LocalQuadric, Quadrics, TERMS, WEIGHT, fit_all};
 use super::sheet::{SurfaceSheet, TangentPlanes, median, vector_in};
 use super::sites::SiteBlock;
 use crate::lattice::vector::{add, dot, scale, sub};
@@ -112,7 +112,7 @@ impl Blend {
         let blocks = sheet.blocks.iter().zip(&mut self.sums).zip(&mut self.residuals);
         for (((block, sums), residuals), candidates) in blocks.zip(&mut self.candidates) {
             (candidates.lanes, *residuals) = (0, SumBlock::ZERO);
-            if load(simd, &sums.0[TERMS - 1]).simd_eq(zero).all_true() {
+            if load(simd, &sums.0[WEIGHT]).simd_eq(zero).all_true() {
                 continue;
             }
             let blend = Quadrics::from_terms(simd, &sums.0);

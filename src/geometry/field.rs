@@ -2,6 +2,7 @@
 
 use super::creases::choose_sides;
 use super::curvature::Differentiator;
+use super::extent::SheetExtent;
 use super::gather::{Evidence, Gatherer, SheetSpace};
 use super::scales::ScaleSelector;
 use super::sheet::{SurfaceSheet, Vector};
@@ -99,7 +100,14 @@ impl NormalField {
             tiles.filter(|(_, estimates)| !estimates.is_empty()),
             TileEstimator::default,
             |estimator, (tile, estimates)| {
-                estimator.estimate(&evidence, tile, estimates);
+                for extent in SheetExtent::of_tile(surface, tile) {
+                    let first = surface.tile_range(tile).offset_of(extent.own.at(0));
+                    estimator.estimate(
+                        &evidence,
+                        &extent,
+                        &mut estimates[first..][..extent.own.len()],
+                    );
+                }
                 progress.step(0)
             },
         )?;
@@ -135,15 +143,20 @@ struct TileEstimator<'a> {
 
 impl<'a> TileEstimator<'a> {
     /// `estimates` start as zeros.
-    fn estimate(&mut self, evidence: &Evidence<'a>, tile: usize, estimates: &mut [PackedEstimate]) {
-        self.gatherer.gather(evidence, tile, &mut self.sheet);
+    fn estimate(
+        &mut self,
+        evidence: &Evidence<'a>,
+        extent: &SheetExtent,
+        estimates: &mut [PackedEstimate],
+    ) {
+        self.gatherer.gather(evidence, extent, &mut self.sheet);
         if self.sheet.blocks.is_empty() {
             return;
         }
-        self.selector.estimate(&mut self.sheet);
+        self.selector.estimate(&mut self.sheet, extent.is_noise);
         let curvatures = self.differentiator.curvatures(&mut self.sheet);
         choose_sides(&mut self.sheet, curvatures);
-        let (sheet, own) = (&self.sheet, evidence.surface.tile_range(tile));
+        let (sheet, own) = (&self.sheet, extent.own);
         let blocks = sheet.blocks.iter().zip(self.gatherer.ids.chunks(LANES));
         vectorised!(simd => for (first, (block, ids)) in (0..).step_by(LANES).zip(blocks) {
             if block.is_wanted == [0.0; LANES] {

@@ -1,5 +1,6 @@
 //! Copies a tile's surfels and those near it into a [`SurfaceSheet`].
 
+use super::extent::SheetExtent;
 use super::nodes::compact_order;
 use super::sheet::{PointBlock, SheetRegion, SurfaceSheet, Vector, median, normalised};
 use crate::index::TiSlice;
@@ -8,13 +9,10 @@ use crate::probe::Probed;
 use crate::segment::{Region, RegionId};
 use crate::simd::*;
 use crate::surface::{Surface, SurfelId};
-use crate::volume::{IndexToWorld, TILE, Tile};
+use crate::volume::{IndexToWorld, TILE};
 use rustc_hash::FxHashMap;
 
-/// How many voxels beyond the tile lend their crossings. Wider discs are cut off there, where they
-/// weigh little; with less, normals along the tiles' seams are noisier.
-const MARGIN: i32 = 7;
-/// How many of those get estimates too, for the curvature of the tile's outermost surfels.
+/// How many voxels of the margin get estimates too, for the curvature of the tile's outermost surfels.
 const ESTIMATED_MARGIN: i32 = 2;
 /// How many links into a flat face the fits look for the start of a curve. A face takes in the first
 /// half voxel of a fillet's rise, which is this far for a radius of 36.
@@ -116,23 +114,22 @@ impl Gatherer {
     pub(super) fn gather<'a>(
         &mut self,
         evidence: &Evidence<'a>,
-        tile: usize,
+        extent: &SheetExtent,
         sheet: &mut SurfaceSheet<'a>,
     ) {
         let Evidence { surface, probes, labels, regions, space } = *evidence;
         (sheet.regions, sheet.is_binary) = (regions, !surface.has_crossings());
         sheet.blocks.clear();
         sheet.creases.clear();
-        self.link(surface, tile, &mut sheet.links);
+        self.link(surface, extent, &mut sheet.links);
         sheet.labels.clear();
         sheet.labels.extend(self.ids.iter().map(|&id| labels[id]));
         self.measure_steps(surface, sheet);
         if self.front.is_empty() {
             return;
         }
-        let tile = surface.tiling().tile(tile);
         self.arrange_in_blocks(sheet);
-        let origin = tile.start.map(|c| (c + TILE / 2) as f64);
+        let origin = extent.bounds.start.map(|c| (c + TILE / 2) as f64);
         sheet.blocks.resize(self.ids.len() / LANES, PointBlock::default());
         let points = self.ids.chunks(LANES).zip(self.steps_to_curve.chunks(LANES));
         for (block, (ids, steps)) in sheet.blocks.iter_mut().zip(points) {
@@ -144,7 +141,7 @@ impl Gatherer {
                     (block.crossing[k][lane], block.step[k][lane]) = (crossing[k], step[k]);
                     block.estimate.normal[k][lane] = probed[k].into();
                 }
-                let is_near = is_within(surfel.voxel(), tile, ESTIMATED_MARGIN);
+                let is_near = extent.is_within(surfel.voxel(), ESTIMATED_MARGIN);
                 block.is_wanted[lane] = f32::from((steps <= RIM_STEPS) & is_near);
             }
             block.is_widening = block.is_wanted;
@@ -175,8 +172,8 @@ impl Gatherer {
     }
 
     /// Numbers the tile's surfels, and then the margin's surfels as the links lead to them.
-    fn link(&mut self, surface: &Surface, tile: usize, links: &mut Vec<[u32; 4]>) {
-        let (own, tile) = (surface.tile_range(tile), surface.tiling().tile(tile));
+    fn link(&mut self, surface: &Surface, extent: &SheetExtent, links: &mut Vec<[u32; 4]>) {
+        let own = extent.own;
         self.ids.clear();
         self.ids.extend(own.iter());
         self.margin_points.clear();
@@ -191,9 +188,7 @@ impl Gatherer {
             for (point, next) in points.iter_mut().zip(surface.neighbours()[id]) {
                 if own.offset_of(next) < own.len() {
                     *point = own.offset_of(next) as u32;
-                } else if !surface.is_cap(next)
-                    && is_within(surface.faces()[next].voxel(), tile, MARGIN)
-                {
+                } else if !surface.is_cap(next) && extent.sees(surface.faces()[next].voxel()) {
                     *point = *self.margin_points.entry(next).or_insert_with(|| {
                         self.ids.push(next);
                         self.ids.len() as u32 - 1
@@ -246,12 +241,4 @@ fn mark_strays(surface: &Surface, sheet: &SurfaceSheet, ids: &[SurfelId], steps:
             && sheet.links[point].into_iter().all(is_inner)
     });
     Vec::from_iter(strays).into_iter().for_each(|point| steps[point] = 0);
-}
-
-#[inline]
-fn is_within(voxel: [i32; 3], tile: Tile, margin: i32) -> bool {
-    let along = |k: usize| {
-        (tile.start[k] as i32 - margin <= voxel[k]) & (voxel[k] < tile.end[k] as i32 + margin)
-    };
-    along(0) & along(1) & along(2)
 }

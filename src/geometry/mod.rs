@@ -7,7 +7,7 @@
 //!
 //! | step | module | afterwards |
 //! |---|---|---|
-//! | 1. Copy a tile and its margin | [`gather`], [`sheet`] | points are in physical space, and each has its probed normal |
+//! | 1. Copy a tile and its margin | [`extent`], [`gather`], [`sheet`] | points are in physical space, and each has its probed normal |
 //! | 2. Cover it with discs | [`nodes`], [`sites`], [`discs`] | a disc is connected along the surface, so it holds one side of a wall |
 //! | 3. Fit and blend | [`quadric`], [`blend`] | each surfel has a candidate, mostly from the discs that fit best |
 //! | 4. Accept it or not, and widen | [`scales`], [`accept`], [`creases`] | each surfel has the normal and point of the widest radius that suits it |
@@ -23,6 +23,7 @@ mod blend;
 mod creases;
 mod curvature;
 mod discs;
+mod extent;
 mod field;
 mod gather;
 mod nodes;

@@ -45,8 +45,10 @@ pub(super) struct Quadrics<S: Simd> {
     pub weight: Floats<S>,
 }
 
-/// How many numbers [`Quadrics`] have in each lane.
+/// How many numbers [`Quadrics`] have in each lane, and which the last two are.
 pub(super) const TERMS: usize = 12;
+const MISFIT: usize = 10;
+pub(super) const WEIGHT: usize = 11;
 
 /// One lane of [`Quadrics`].
 #[derive(Clone, Copy, Default)]
@@ -58,11 +60,11 @@ pub(super) struct LocalQuadric {
 
 impl LocalQuadric {
     pub(super) fn misfit(&self) -> f32 {
-        self.terms[10]
+        self.terms[MISFIT]
     }
 
     pub(super) fn add_misfit(&mut self, more: f32) {
-        self.terms[10] += more;
+        self.terms[MISFIT] += more;
     }
 }
 

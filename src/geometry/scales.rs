@@ -48,13 +48,8 @@ const STEP_RESIDUAL: f32 = 0.0016;
 /// A disc stops where the normals have turned further than this (84°) from its centre's. With less, it
 /// goes round a right-angled edge; with more, it holds too little of a thin fibre.
 const COS_FOLD: f32 = 0.1;
-/// A sheet with more points is noise: a whole tile of it has a surfel for every other voxel, and its
-/// margin as many again. Wide discs would fill space there, at a great cost in time and memory.
-/// With fewer, coarser foams keep the first radius too.
-const MOST_POINTS: usize = 300_000;
-/// Even its first discs are made for so many blocks at a time. More take memory; fewer, time.
-const DENSE_BATCH: usize = 4096;
-const DENSE_SPACING: Spacing = Spacing::new(0.6, 0.0);
+/// In noise the normals turn everywhere, and a cost for that would give each point a disc.
+const NOISE_SPACING: Spacing = Spacing::new(0.6, 0.0);
 
 /// One thread's memory for estimating the tangent planes of a sheet.
 #[derive(Default)]
@@ -67,20 +62,19 @@ pub(super) struct ScaleSelector {
 
 impl ScaleSelector {
     /// Replaces the first guess of each wanted point by its estimate, and cuts the links at creases.
-    pub(super) fn estimate(&mut self, sheet: &mut SurfaceSheet) {
+    /// Noise keeps the first radius.
+    pub(super) fn estimate(&mut self, sheet: &mut SurfaceSheet, is_noise: bool) {
         let (mut radius, spacing, floor) = match sheet.is_binary {
             true => (FIRST_BINARY_RADIUS, SPACINGS[1], STEP_RESIDUAL),
             false => (FIRST_RADIUS, SPACINGS[0], CROSSING_RESIDUAL),
         };
         self.graph.follow(sheet);
         observe(sheet, &mut self.sites);
-        if sheet.links.len() > MOST_POINTS {
-            self.fit(sheet, radius, DENSE_SPACING, DENSE_BATCH);
-            return accept_all(sheet, &self.blend, &mut self.sites);
-        }
-        let all = sheet.blocks.len();
-        self.fit(sheet, radius, spacing, all);
+        self.fit(sheet, radius, if is_noise { NOISE_SPACING } else { spacing });
         accept_all(sheet, &self.blend, &mut self.sites);
+        if is_noise {
+            return;
+        }
         creases::sharpen(sheet, &self.graph, &mut self.sites, &mut self.discs, &mut self.blend);
         if !sheet.creases.is_empty() {
             self.graph.follow(sheet);
@@ -89,7 +83,7 @@ impl ScaleSelector {
         let rounds = &SPACINGS[..ROUNDS - usize::from(sheet.is_binary)];
         for &spacing in &rounds[1..] {
             radius *= WIDENING;
-            self.fit(sheet, radius, spacing, all);
+            self.fit(sheet, radius, spacing);
             self.blend.average_residuals(&self.discs);
             let median = self.median_of(sheet, |[old, _]| old);
             let graininess = *graininess.get_or_insert_with(|| self.graininess(sheet, median));
@@ -105,17 +99,11 @@ impl ScaleSelector {
         }
     }
 
-    /// Leaves the discs of the last `batch` of blocks.
-    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: Spacing, batch: usize) {
+    fn fit(&mut self, sheet: &SurfaceSheet, radius: f32, spacing: Spacing) {
         let Self { graph, sites, discs, blend } = self;
         let shape = DiscShape { radius, spacing, least_cosine: COS_FOLD };
-        for first in (0..sheet.blocks.len()).step_by(batch) {
-            let needs = sheet.blocks.iter().enumerate().map(|(at, block)| {
-                if (first..first + batch).contains(&at) { block.is_widening } else { [0.0; LANES] }
-            });
-            discs.cover(sites, graph, needs, shape);
-            blend.fit(discs, sites, radius, |_, _| true);
-        }
+        discs.cover(sites, graph, sheet.blocks.iter().map(|block| block.is_widening), shape);
+        blend.fit(discs, sites, radius, |_, _| true);
         blend.propose(sheet, radius);
     }
 

@@ -1,12 +1,15 @@
-//! The discs and the quadrics on their own.
+//! The sheets, the discs and the quadrics on their own.
 
 use super::super::discs::{Disc, DiscShape, Discs, Spacing};
+use super::super::extent::SheetExtent;
 use super::super::nodes::{NodeGraph, compact_order};
 use super::super::quadric::{Quadrics, fit_all};
 use super::super::sheet::{PointBlock, SurfaceSheet, Vector, put_vector};
 use super::super::sites::{SiteBlock, observe};
 use crate::lattice::vector::{add, cross, dot, length, scale, sub, unit};
 use crate::simd::*;
+use crate::surface::Surface;
+use crate::volume::{BitVolume, Border, Domain};
 use std::collections::BTreeSet;
 
 const SIDE: u32 = 16;
@@ -161,4 +164,22 @@ fn a_quadric_follows_a_plane_a_cylinder_and_a_sphere_round_most_of_their_bend() 
             assert!(value.abs() < 0.01 && turned < 0.015, "{bend_x}, {bend_y}: {value}, {turned}");
         }
     }
+}
+
+#[test]
+fn noise_is_cut_into_sheets_that_share_out_its_surfels_and_a_wall_is_not() {
+    let extents = |shape, is_inside: &(dyn Fn([usize; 3]) -> bool + Sync)| {
+        let bits = BitVolume::from_fn(shape, is_inside).unwrap();
+        let surface = Surface::extract(Domain::new(&bits, Border::Open)).unwrap();
+        let extents = Vec::from_iter(SheetExtent::of_tile(&surface, 0));
+        assert!(extents.iter().flat_map(|extent| extent.own.iter()).eq(surface.ids().iter()));
+        for extent in &extents {
+            assert!(extent.own.of(surface.faces()).iter().all(|s| extent.is_within(s.voxel(), 0)));
+        }
+        Vec::from_iter(extents.iter().map(|extent| extent.is_noise))
+    };
+    let noise =
+        |[x, y, z]: [usize; 3]| fastrand::Rng::with_seed((x + 40 * y + 1600 * z) as u64).bool();
+    assert_eq!(extents([40; 3], &noise), [true; 3]);
+    assert_eq!(extents([64, 3, 64], &|[_, y, _]| y == 1), [false]);
 }
