@@ -63,6 +63,16 @@ impl Job {
         files::get(&self.path(shelf.0, number))
     }
 
+    /// Of the first `count` values on a shelf, in their order.
+    pub(super) fn sum<T: Default + DeserializeOwned>(
+        &self,
+        shelf: Shelf<T>,
+        count: usize,
+        plus: impl Fn(T, T) -> T,
+    ) -> Result<T> {
+        (0..count).try_fold(T::default(), |sum, number| Ok(plus(sum, self.get(shelf, number)?)))
+    }
+
     pub(super) fn put<T: Serialize>(
         &self,
         shelf: Shelf<T>,

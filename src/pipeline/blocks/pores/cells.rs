@@ -10,7 +10,6 @@ use crate::pipeline::blocks::window::VoxelWindow;
 use crate::pores::{CellMap, ChordCounts, FoamScale, Framing, Partition, Watershed};
 use crate::scan::VoxelBox;
 use crate::volume::TILE;
-use serde::de::DeserializeOwned;
 use std::array::from_fn;
 
 /// A cell is parted as in one process if this share of its length is seen beyond it, which shows the
@@ -81,17 +80,8 @@ impl BlockTask<'_> {
         )
     }
 
-    fn sum_over_blocks<T: Default + DeserializeOwned>(
-        &self,
-        shelf: Shelf<T>,
-        plus: impl Fn(T, T) -> T,
-    ) -> Result<T> {
-        let add = |sum, block| self.job.get(shelf, block).map(|part| plus(sum, part));
-        (0..self.layout()?.blocks.len()).try_fold(T::default(), add)
-    }
-
     pub(in crate::pipeline::blocks) fn sum_chords(&self) -> Result<()> {
-        let all = self.sum_over_blocks(CHORDS, |sum, part| sum.plus(&part))?;
+        let all = self.job.sum(CHORDS, self.layout()?.blocks.len(), |sum, part| sum.plus(&part))?;
         self.job.put(ALL_CHORDS, 0, &all)
     }
 
@@ -106,7 +96,7 @@ impl BlockTask<'_> {
     }
 
     pub(in crate::pipeline::blocks) fn sum_walls(&self) -> Result<()> {
-        let walls = self.sum_over_blocks(WALLS, add)?;
+        let walls = self.job.sum(WALLS, self.layout()?.blocks.len(), add)?;
         self.job.put(SCALE, 0, &FoamScale { chords: self.job.get(ALL_CHORDS, 0)?, walls })
     }
 
@@ -129,7 +119,11 @@ impl BlockTask<'_> {
     }
 
     pub(in crate::pipeline::blocks) fn sum_framing(&self) -> Result<()> {
-        self.job.put(ALL_FRAMING, 0, &self.sum_over_blocks(FRAMING, Framing::plus)?)
+        self.job.put(
+            ALL_FRAMING,
+            0,
+            &self.job.sum(FRAMING, self.layout()?.blocks.len(), Framing::plus)?,
+        )
     }
 
     pub(in crate::pipeline::blocks) fn partition_block(&self, block: usize) -> Result<()> {

@@ -35,12 +35,8 @@ const CHOSEN: Shelf<Option<(f32, u64)>> = Shelf::new("chosen_ball");
 
 impl BlockTask<'_> {
     pub(in crate::pipeline::blocks) fn sum_borders(&self) -> Result<()> {
-        let add = |sum: BorderTally, cube| self.job.get(BORDER, cube).map(|part| sum.plus(&part));
-        self.job.put(
-            WHOLE_BORDER,
-            0,
-            &(0..self.job.cubes.len()).try_fold(BorderTally::default(), add)?,
-        )
+        let all = self.job.sum(BORDER, self.job.cubes.len(), |sum, part| sum.plus(&part))?;
+        self.job.put(WHOLE_BORDER, 0, &all)
     }
 
     pub(in crate::pipeline::blocks) fn sides_in_air(&self) -> Result<Option<[bool; 6]>> {
