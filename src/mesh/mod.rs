@@ -29,6 +29,7 @@ mod piece;
 mod place;
 mod polygons;
 mod simplify;
+mod spill;
 #[cfg(test)]
 pub(crate) mod tests;
 mod umbrella;
@@ -38,23 +39,31 @@ pub use output::{Mesh, Triangle};
 pub(crate) use piece::{MeshCounts, MeshPiece, SeamName};
 pub use polygons::MeshPolygon;
 pub(crate) use polygons::{FaceList, ListedFace};
+pub(crate) use spill::SpillFile;
 
 use crate::error::Result;
 use crate::geometry::Scene;
+use crate::memory;
 use crate::progress::{Progress, Stage};
 use crate::volume::Frame;
+use assemble::MeshAssembler;
 use context::{Confines, MeshingContext};
+use std::sync::Arc;
 
 /// Meshes the scene's surface to within `tolerance` voxels, and places the mesh in `frame`.
+/// Whoever gives a `spill` must [`check`](SpillFile::check) it after the last use of the mesh.
 pub(crate) fn build(
     scene: &Scene,
     frame: &Frame,
     tolerance: f64,
+    spill: Option<&Arc<SpillFile>>,
     progress: &dyn Progress,
 ) -> Result<Mesh> {
     progress.start(Stage::Mesh, scene.surface.faces().len() as u64);
-    let chunks =
-        assemble::mesh_tiles(&MeshingContext::new(*scene, tolerance, progress)?, progress)?;
+    let context = MeshingContext::new(*scene, tolerance, progress)?;
+    let chunks = MeshAssembler { context: &context, spill, progress }.mesh_tiles()?;
+    drop(context);
+    memory::release();
     let mut mesh = Mesh { chunks, frame: frame.clone(), ..Mesh::default() };
     assemble::separate_vertices(&mut mesh, Confines::new(scene.domain), progress)?;
     mesh.faults.intersecting_triangles =

@@ -1,7 +1,9 @@
 //! The finished mesh as users get it.
 
 use super::context::SupportId;
+use super::spill::SpillList;
 use crate::volume::Frame;
+use bytemuck::{Pod, Zeroable};
 use half::bf16;
 
 /// A closed, manifold triangle mesh, wound anticlockwise seen from outside.
@@ -58,16 +60,38 @@ pub(crate) enum Precision {
 
 /// A run of vertices and a run of triangles. They stay where their thread made them, because
 /// joining the chunks would need the memory twice.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct MeshChunk {
     /// The number of its first vertex in the whole mesh.
     pub first: u32,
     /// In voxel indices.
     pub points: Vec<[f32; 3]>,
-    pub triangles: Vec<ChunkTriangle>,
+    /// The numbers of the vertices that it shares with earlier chunks.
+    pub imports: Vec<u32>,
+    /// These number the `points` first, and then the `imports`.
+    pub triangles: SpillList<ChunkTriangle>,
 }
 
-#[derive(Clone, Copy, Debug)]
+impl MeshChunk {
+    /// One that shares no vertex.
+    pub(super) fn alone(first: u32, points: Vec<[f32; 3]>, triangles: Vec<ChunkTriangle>) -> Self {
+        Self { first, points, imports: Vec::new(), triangles: SpillList::Held(triangles) }
+    }
+
+    /// The numbers that the whole mesh has for the vertices of one of its triangles.
+    #[inline]
+    pub(super) fn numbers(&self, triangle: &ChunkTriangle) -> [u32; 3] {
+        let number = |k: usize| match (triangle.vertices[k] as usize).checked_sub(self.points.len())
+        {
+            None => self.first + triangle.vertices[k],
+            Some(import) => self.imports[import],
+        };
+        [number(0), number(1), number(2)]
+    }
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct ChunkTriangle {
     /// Anticlockwise in voxel indices.
     pub vertices: [u32; 3],
@@ -78,7 +102,8 @@ pub(super) struct ChunkTriangle {
 
 /// A triangle's support and two marks, in four bytes. A region has six surfels or more, so the
 /// numbers of supports are under 2³⁰.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(transparent)]
 pub(super) struct TriangleLabel(u32);
 
 impl TriangleLabel {
@@ -150,7 +175,7 @@ impl Mesh {
     /// All triangles, in order.
     pub fn triangles(&self) -> impl Iterator<Item = Triangle> + Clone + Send + '_ {
         let mirrored = self.frame.is_mirrored();
-        self.stored_triangles().map(move |&ChunkTriangle { vertices: [a, b, c], label, .. }| {
+        self.stored_triangles().map(move |ChunkTriangle { vertices: [a, b, c], label, .. }| {
             Triangle {
                 vertices: if mirrored { [a, c, b] } else { [a, b, c] },
                 region: label.region(),
@@ -174,8 +199,11 @@ impl Mesh {
         self.faults.notes(self.triangle_count())
     }
 
-    pub(super) fn stored_triangles(&self) -> impl Iterator<Item = &ChunkTriangle> + Clone + Send {
-        self.chunks.iter().flat_map(|chunk| &chunk.triangles)
+    /// With the whole mesh's numbers for their vertices.
+    pub(super) fn stored_triangles(&self) -> impl Iterator<Item = ChunkTriangle> + Clone + Send {
+        self.chunks.iter().flat_map(|chunk| {
+            chunk.triangles.iter().map(|own| ChunkTriangle { vertices: chunk.numbers(&own), ..own })
+        })
     }
 
     /// Which chunk holds a vertex, and where.
@@ -192,12 +220,9 @@ impl Mesh {
     /// The corners of one of `chunk`'s triangles, most of which need no search.
     #[inline]
     pub(super) fn corners(&self, chunk: &MeshChunk, triangle: &ChunkTriangle) -> [[f32; 3]; 3] {
-        let point = |k: usize| match chunk
-            .points
-            .get(triangle.vertices[k].wrapping_sub(chunk.first) as usize)
-        {
+        let point = |k: usize| match chunk.points.get(triangle.vertices[k] as usize) {
             Some(&point) => point,
-            None => self.point(triangle.vertices[k]),
+            None => self.point(chunk.numbers(triangle)[k]),
         };
         [point(0), point(1), point(2)]
     }

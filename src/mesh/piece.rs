@@ -4,7 +4,7 @@
 //! seam's vertices from its own indices, which rounds them differently, and so the piece that has a
 //! vertex's first face says where it is.
 
-use super::assemble::{mesh_some_tiles, separate_vertices};
+use super::assemble::{MeshAssembler, separate_vertices};
 use super::context::{Confines, MeshingContext, SupportId};
 use super::intersections::intersecting_triangles;
 use super::output::{ChunkTriangle, Mesh, MeshChunk, MeshFaults, Precision, TriangleLabel};
@@ -90,8 +90,9 @@ impl MeshPiece {
         tolerance: f64,
         progress: &dyn Progress,
     ) -> Result<Self> {
-        let context = MeshingContext::new(*scene, tolerance, progress)?;
-        let (chunks, seam) = mesh_some_tiles(&context, own, progress)?;
+        let context = &MeshingContext::new(*scene, tolerance, progress)?;
+        let (chunks, seam) =
+            MeshAssembler { context, spill: None, progress }.mesh_some_tiles(own)?;
         let frame = Frame { origin: frame.point(origin.map(f64::from)), ..frame.clone() };
         let mut mesh = Mesh { chunks, frame, ..Mesh::default() };
         separate_vertices(&mut mesh, Confines::new(scene.domain), progress)?;
@@ -103,7 +104,7 @@ impl MeshPiece {
             intersecting: intersecting_triangles(&mesh, progress)?.len() as u64,
             crowded: mesh.faults.crowded_vertices as u64,
         };
-        let triangle = |&ChunkTriangle { vertices, label, curvatures }: &_| PieceTriangle {
+        let triangle = |ChunkTriangle { vertices, label, curvatures }| PieceTriangle {
             vertices,
             support: label.region().map(|region| ids[region as usize]).or(label.cap_plane()),
             is_cap: label.is_cap(),
@@ -129,7 +130,7 @@ impl MeshPiece {
             let first = next;
             next += points.len() as u32;
             let triangle = |triangle: PieceTriangle| ChunkTriangle {
-                vertices: triangle.vertices.map(|vertex| first + vertex),
+                vertices: triangle.vertices,
                 label: TriangleLabel::new(
                     triangle.support.map_or(SupportId::NONE, SupportId),
                     triangle.is_cap,
@@ -137,7 +138,7 @@ impl MeshPiece {
                 ),
                 curvatures: triangle.curvatures.map(bf16::from_bits),
             };
-            MeshChunk { first, points, triangles: triangles.into_iter().map(triangle).collect() }
+            MeshChunk::alone(first, points, triangles.into_iter().map(triangle).collect())
         };
         let chunks = pieces.into_iter().map(chunk).collect();
         Mesh { chunks, frame: frame.clone(), precision: Precision::Double, ..Mesh::default() }

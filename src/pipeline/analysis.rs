@@ -13,10 +13,13 @@ use crate::measure::{
     VolumeFacts,
 };
 use crate::measure::{CellContact, CellRow};
-use crate::mesh::{self, Mesh};
+use crate::memory;
+use crate::mesh::{self, Mesh, SpillFile};
 use crate::progress::{Progress, Stage};
+use crate::surface::Surface;
 use crate::write::SurfelRecord;
 use ndarray::Array3;
+use std::sync::Arc;
 
 /// The normals, regions and measures of one volume.
 pub struct Analysis {
@@ -171,7 +174,25 @@ impl Analysis {
 
     /// Builds the closed triangle mesh of the regions.
     pub fn mesh(&self, progress: &dyn Progress) -> Result<Mesh> {
-        mesh::build(&self.scene(), &self.volume.scan.frame, self.tolerance.to_f64(), progress)
+        let (faces, voxels) = (self.summary.surfels, self.volume.scan.bits.voxel_count());
+        memory::require(Surface::fine_mesh_bytes(faces, voxels), || {
+            format!("the triangles of {faces} surfels")
+        })?;
+        self.build_mesh(None, progress)
+    }
+
+    pub(super) fn build_mesh(
+        &self,
+        spill: Option<&Arc<SpillFile>>,
+        progress: &dyn Progress,
+    ) -> Result<Mesh> {
+        mesh::build(
+            &self.scene(),
+            &self.volume.scan.frame,
+            self.tolerance.to_f64(),
+            spill,
+            progress,
+        )
     }
 
     pub(super) fn scene(&self) -> Scene<'_> {

@@ -40,7 +40,7 @@ impl PoreSpace {
             return Ok(());
         }
         let (surfels, voxels) = (scan.bits.count_faces(), scan.bits.voxel_count());
-        let bytes = Surface::analysis_bytes(surfels, voxels) + voxels * pores::BYTES_A_VOXEL;
+        let bytes = surfels * Surface::ANALYSIS_BYTES + voxels * pores::BYTES_A_VOXEL;
         memory::require(bytes, || {
             format!("{surfels} surfels, and the cells or thickness of {voxels} voxels,")
         })

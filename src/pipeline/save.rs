@@ -10,6 +10,7 @@ use super::{Analysis, Destination, InputFile, Options, Output, Volume};
 use crate::error::Result;
 use crate::measure::{Contact, FORMAT_VERSION, Orientations, RegionRow, Summary};
 use crate::memory;
+use crate::mesh::SpillFile;
 use crate::parallel;
 use crate::probe::Polygons;
 use crate::progress::{Progress, Stage};
@@ -234,7 +235,8 @@ impl Analysis {
         let (mut notes, mut facts) = (Vec::new(), Value::Null);
         let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
         if wants_report || !formats.is_empty() {
-            let mesh = &times.time(Stage::Mesh, || self.mesh(progress))?;
+            let spill = SpillFile::new(folder.scratch()?, SpillFile::ALLOWANCE);
+            let mesh = &times.time(Stage::Mesh, || self.build_mesh(Some(&spill), progress))?;
             folder.require_room(mesh_bytes(mesh, self.options.mesh_faces, &formats))?;
             notes = mesh.notes();
             facts = json!({
@@ -269,6 +271,7 @@ impl Analysis {
             let write =
                 |(): &mut (), format: Option<_>| format.map_or_else(write_report, write_mesh);
             times.time(Stage::Write, || parallel::for_each_in_turn(files, || (), write))?;
+            spill.check().map_err(|source| folder.failure(source))?;
         }
         progress.step(0)?;
         finish(

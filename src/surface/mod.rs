@@ -49,11 +49,16 @@ impl Surface {
     /// What a thread needs besides, for each surfel of the tile that it is working on.
     const WORKING_BYTES: u64 = 750;
 
-    /// What all stages may need for so many faces. Extraction refuses to start without it.
-    pub(crate) fn analysis_bytes(faces: u64, voxels: u64) -> u64 {
-        /// More for each face where there is one a voxel: that is noise, whose mesh stays fine.
+    /// What all stages may need for so many faces, of which one tile has at most `fullest`, if the
+    /// mesh goes to a file. Extraction refuses to start without it.
+    pub(crate) fn analysis_bytes(faces: u64, fullest: u64, threads: usize) -> u64 {
+        faces * Self::ANALYSIS_BYTES + faces.min(fullest * threads as u64) * Self::WORKING_BYTES
+    }
+
+    /// What a mesh in memory needs besides, as the faces near one a voxel: noise is not simplified.
+    pub(crate) fn fine_mesh_bytes(faces: u64, voxels: u64) -> u64 {
         const NOISE_BYTES: u64 = 44;
-        faces * (Self::ANALYSIS_BYTES + NOISE_BYTES * faces.min(voxels) / voxels.max(1))
+        faces * (NOISE_BYTES * faces.min(voxels) / voxels.max(1))
     }
 
     pub(crate) fn extract(domain: Domain) -> Result<Self> {
@@ -72,9 +77,8 @@ impl Surface {
             )));
         }
         let fullest = counts.iter().map(|count| count.surfels).max().unwrap_or(0);
-        let in_hand = total.min(fullest * rayon::current_num_threads()) as u64;
-        let bytes = Self::analysis_bytes(total as u64, domain.inside().voxel_count())
-            + in_hand * Self::WORKING_BYTES;
+        let bytes =
+            Self::analysis_bytes(total as u64, fullest as u64, rayon::current_num_threads());
         crate::memory::require(bytes, || format!("{total} surfels"))?;
         let mut faces = zeroed::<Surfel>(total)?;
         let mut surfels = split_at_starts(&mut faces, &starts);

@@ -2,7 +2,7 @@
 
 use crate::lattice::vector::{cross, dot, sub};
 use crate::mesh::float::narrow;
-use crate::mesh::output::{Mesh, Precision};
+use crate::mesh::output::{ChunkTriangle, Mesh, Precision};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -70,17 +70,17 @@ pub(super) fn coincident_vertices(mesh: &Mesh, allow_for_merging: bool) -> Vec<u
 pub(super) fn degenerate_corners(mesh: &Mesh) -> Vec<u32> {
     let triangles = mesh.chunks.par_iter().flat_map_iter(|chunk| {
         let points: Vec<_> = chunk.points.iter().map(|&point| rounded(mesh, point)).collect();
-        let is_flat = move |vertices: &[u32; 3]| {
-            let [a, b, c] = vertices.map(|vertex| {
-                match points.get(vertex.wrapping_sub(chunk.first) as usize) {
-                    Some(&point) => point,
-                    None => rounded(mesh, mesh.point(vertex)),
-                }
+        let is_flat = move |triangle: &ChunkTriangle| {
+            let [a, b, c] = [0, 1, 2].map(|k| match points.get(triangle.vertices[k] as usize) {
+                Some(&point) => point,
+                None => rounded(mesh, mesh.point(chunk.numbers(triangle)[k])),
             });
             let (u, v) = (sub(b, a), sub(c, a));
             dot(cross(u, v), cross(u, v)) <= DEGENERATE_SINE_SQUARED * dot(u, u) * dot(v, v)
         };
-        chunk.triangles.iter().map(|triangle| triangle.vertices).filter(is_flat)
+        let flat =
+            chunk.triangles.iter().filter(is_flat).take_while(|_| !chunk.triangles.is_lost());
+        flat.map(|triangle| chunk.numbers(&triangle))
     });
     triangles.flatten_iter().collect()
 }

@@ -9,12 +9,15 @@ use crate::mesh::context::MeshingContext;
 use crate::mesh::half_edge::{
     FaceId, HalfEdge, HalfEdgeId, HalfEdgeMesh, Star, VertexAddress, VertexId, edge_key,
 };
-use crate::mesh::output::MeshChunk;
+use crate::mesh::output::ChunkTriangle;
 use crate::mesh::simplify::settle;
+use crate::mesh::spill::{SpillFile, SpillList};
+use std::sync::Arc;
 
-/// A chunk whose triangles number its own points first, and then its `imports`.
+/// A chunk whose vertices have no numbers in the whole mesh yet.
 pub(super) struct EmittedChunk {
-    pub chunk: MeshChunk,
+    pub points: Vec<[f32; 3]>,
+    pub triangles: SpillList<ChunkTriangle>,
     pub imports: Vec<ImportedVertex>,
 }
 
@@ -33,6 +36,7 @@ struct FacePartition {
 /// Splits `mesh` into a chunk, which will have the number `chunk`, and the rest.
 pub(super) fn emit_finished(
     context: &MeshingContext,
+    spill: Option<&Arc<SpillFile>>,
     mut mesh: HalfEdgeMesh,
     chunk: u32,
 ) -> (EmittedChunk, HalfEdgeMesh) {
@@ -53,11 +57,9 @@ pub(super) fn emit_finished(
     let triangle =
         |&face: &FaceId| labelled(context, &mesh, face, mesh.corners(face).map(|id| numbers[id]));
     let points = own.iter().map(|&id| mesh.vertices[id].position).collect();
-    let triangles = faces.finished.iter().map(triangle).collect();
-    let emitted = EmittedChunk {
-        chunk: MeshChunk { first: 0, points, triangles },
-        imports: imported.iter().map(import).collect(),
-    };
+    let triangles = SpillList::new(faces.finished.iter().map(triangle).collect(), spill);
+    let emitted =
+        EmittedChunk { points, triangles, imports: imported.iter().map(import).collect() };
     (emitted, remainder(&mesh, &faces))
 }
 

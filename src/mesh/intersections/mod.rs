@@ -72,8 +72,8 @@ fn bin_parts(mesh: &Mesh, number: u32, chunk: &MeshChunk) -> impl Iterator<Item 
     let bin_of = |[x, y, z]: [f32; 3]| {
         [((x + LEAD) / BIN) as u16, ((y + LEAD) / BIN) as u16, ((z + LEAD) / BIN) as u16]
     };
-    for (at, triangle) in (0..).zip(&chunk.triangles) {
-        let points = mesh.corners(chunk, triangle);
+    for (at, triangle) in (0..).zip(chunk.triangles.iter()) {
+        let points = mesh.corners(chunk, &triangle);
         let [low, high] = bounds(points);
         let (low, high) = (bin_of(low), bin_of(high));
         if low == high {
@@ -86,6 +86,7 @@ fn bin_parts(mesh: &Mesh, number: u32, chunk: &MeshChunk) -> impl Iterator<Item 
             }
         }
     }
+    bins.values_mut().for_each(Vec::shrink_to_fit);
     bins.into_iter().map(move |(bin, triangles)| BinPart { bin, chunk: number, triangles })
 }
 
@@ -106,15 +107,19 @@ fn search_bin(mesh: &Mesh, parts: &[BinPart]) -> Vec<TrianglePlace> {
     let (start, count) =
         (bin_start(parts[0].bin), parts.iter().map(|part| part.triangles.len()).sum());
     let (mut triangles, mut boxes) = (Vec::with_capacity(count), Vec::with_capacity(3 * count));
-    let places = || parts.iter().flat_map(|part| part.triangles.iter().map(|&at| [part.chunk, at]));
-    for [chunk, at] in places() {
-        let chunk = &mesh.chunks[chunk as usize];
-        let triangle = &chunk.triangles[at as usize];
-        let points = mesh.corners(chunk, triangle);
-        let [low, high] = bounds(points);
-        let [x, y, z] = sub(high, low);
-        boxes.push(BinBox::new(sub(low, start), sub(high, start), triangles.len() as u32));
-        triangles.push(GridTriangle::new(triangle.vertices, points, x + y + z));
+    for part in parts {
+        let chunk = &mesh.chunks[part.chunk as usize];
+        chunk.triangles.pick(&part.triangles).for_each(|triangle| {
+            let points = mesh.corners(chunk, &triangle);
+            let [low, high] = bounds(points);
+            let [x, y, z] = sub(high, low);
+            boxes.push(BinBox::new(sub(low, start), sub(high, start), triangles.len() as u32));
+            triangles.push(GridTriangle::new(chunk.numbers(&triangle), points, x + y + z));
+        });
+        // Its triangles would all overlap, and the run fails anyway.
+        if chunk.triangles.is_lost() {
+            return Vec::new();
+        }
     }
     let mut is_found = vec![false; count];
     for_each_overlap(&mut boxes, &mut |a, b| {
@@ -122,5 +127,6 @@ fn search_bin(mesh: &Mesh, parts: &[BinPart]) -> Vec<TrianglePlace> {
             (is_found[a as usize], is_found[b as usize]) = (true, true);
         }
     });
-    places().zip(is_found).filter_map(|(place, is_found)| is_found.then_some(place)).collect()
+    let places = parts.iter().flat_map(|part| part.triangles.iter().map(|&at| [part.chunk, at]));
+    places.zip(is_found).filter_map(|(place, is_found)| is_found.then_some(place)).collect()
 }

@@ -5,7 +5,7 @@
 
 mod discs;
 
-use super::output::{ChunkTriangle, Mesh, TriangleLabel};
+use super::output::{ChunkTriangle, Mesh};
 use discs::PlanarPatch;
 use half::bf16;
 use rayon::prelude::*;
@@ -55,11 +55,11 @@ struct JoinedPolygon {
 /// A triangle or a polygon of a [`FaceList`].
 #[derive(Clone, Copy)]
 pub(crate) struct ListedFace<'a> {
-    /// Anticlockwise in voxel indices.
-    ring: &'a [u32],
+    /// A polygon's vertices, anticlockwise in voxel indices.
+    ring: Option<&'a [u32]>,
+    /// It, or one of the polygon's.
+    triangle: ChunkTriangle,
     is_mirrored: bool,
-    label: TriangleLabel,
-    curvatures: [bf16; 2],
 }
 
 impl<'a> FaceList<'a> {
@@ -71,12 +71,12 @@ impl<'a> FaceList<'a> {
     pub(crate) fn polygons(mesh: &'a Mesh, most_corners: usize) -> Self {
         let mut planar: Vec<_> = mesh.stored_triangles().filter(|t| t.label.is_planar()).collect();
         planar.par_sort_by_key(|triangle| triangle.label);
-        let join = |same: &[&ChunkTriangle]| {
+        let join = |same: &[ChunkTriangle]| {
             let mut patch =
                 PlanarPatch::new(same.iter().map(|triangle| triangle.vertices).collect());
             let outlines = patch.outlines(most_corners);
             let inner = patch.inner_vertices(&outlines);
-            let polygon = |vertices| JoinedPolygon { vertices, sample: *same[0] };
+            let polygon = |vertices| JoinedPolygon { vertices, sample: same[0] };
             (outlines.into_iter().map(polygon).collect::<Vec<_>>(), inner)
         };
         let (polygons, unused): (Vec<_>, Vec<_>) =
@@ -104,16 +104,12 @@ impl<'a> FaceList<'a> {
 
     pub(crate) fn faces(&self) -> impl Iterator<Item = ListedFace<'_>> {
         let (is_mirrored, is_joined) = (self.mesh.frame.is_mirrored(), !self.polygons.is_empty());
-        let polygons = self.polygons.iter().map(|polygon| (&polygon.vertices[..], &polygon.sample));
+        let polygons =
+            self.polygons.iter().map(|polygon| (Some(&polygon.vertices[..]), polygon.sample));
         let triangles =
             self.mesh.stored_triangles().filter(move |t| !(is_joined && t.label.is_planar()));
-        let all = polygons.chain(triangles.map(|triangle| (&triangle.vertices[..], triangle)));
-        all.map(move |(ring, &ChunkTriangle { label, curvatures, .. })| ListedFace {
-            ring,
-            is_mirrored,
-            label,
-            curvatures,
-        })
+        let all = polygons.chain(triangles.map(|triangle| (None, triangle)));
+        all.map(move |(ring, triangle)| ListedFace { ring, triangle, is_mirrored })
     }
 
     /// How many vertices the faces use.
@@ -142,23 +138,26 @@ impl<'a> ListedFace<'a> {
     /// By their numbers in the mesh, anticlockwise seen from outside.
     #[inline]
     fn vertices(self) -> impl ExactSizeIterator<Item = u32> + 'a {
-        let count = self.ring.len();
-        (0..count).map(move |k| self.ring[if self.is_mirrored && k > 0 { count - k } else { k }])
+        let count = self.ring.map_or(3, <[u32]>::len);
+        (0..count).map(move |k| {
+            let ring = self.ring.unwrap_or(&self.triangle.vertices);
+            ring[if self.is_mirrored && k > 0 { count - k } else { k }]
+        })
     }
 
     #[inline]
     pub(crate) fn region(self) -> Option<u32> {
-        self.label.region()
+        self.triangle.label.region()
     }
 
     #[inline]
     pub(crate) fn is_cap(self) -> bool {
-        self.label.is_cap()
+        self.triangle.label.is_cap()
     }
 
     /// Physical, with `k₁ ≥ k₂`. A cap has NaN.
     #[inline]
     pub(crate) fn curvatures(self) -> [f32; 2] {
-        self.curvatures.map(bf16::to_f32)
+        self.triangle.curvatures.map(bf16::to_f32)
     }
 }

@@ -2,18 +2,18 @@
 
 use super::fixtures::{LabelledSolid, chance};
 use crate::lattice::vector::{add, cross, dot, scale, sub};
-use crate::mesh::Mesh;
 use crate::mesh::assemble::Jitter;
 use crate::mesh::context::{Confines, SupportId};
 use crate::mesh::intersections::intersecting_triangles;
 use crate::mesh::output::{ChunkTriangle, MeshChunk, TriangleLabel};
+use crate::mesh::{Mesh, SpillFile, build};
 use crate::volume::{Border, Frame};
 
 fn soup(points: Vec<[f32; 3]>, triangles: &[[u32; 3]]) -> Mesh {
     let label = TriangleLabel::new(SupportId::NONE, false, false);
     let stored = |&vertices| ChunkTriangle { vertices, label, curvatures: Default::default() };
     let triangles = triangles.iter().map(stored).collect();
-    Mesh { chunks: vec![MeshChunk { first: 0, points, triangles }], ..Mesh::default() }
+    Mesh { chunks: vec![MeshChunk::alone(0, points, triangles)], ..Mesh::default() }
 }
 
 fn found(mesh: &Mesh) -> Vec<usize> {
@@ -91,4 +91,26 @@ fn vertices_that_cannot_be_parted_are_counted() {
         Jitter { confines, step, allow_for_merging: true }.apply(&mut mesh, 4, &()).unwrap()
     };
     assert_eq!([1e-4, 1e-12].map(left_with), [0, 3]);
+}
+
+#[test]
+fn triangles_that_wait_in_a_file_make_the_same_mesh() {
+    let solid = LabelledSolid::nonsense([70, 12, 9], Border::Open, 1, 3).claiming(1000);
+    let (held, file) = (solid.mesh(3.0), tempfile::tempfile().unwrap());
+    let (frame, spill) = (&Frame::default(), SpillFile::new(file.try_clone().unwrap(), 0));
+    let spilled = build(&solid.scene(frame), frame, 3.0, Some(&spill), &()).unwrap();
+    let bytes = held.triangle_count() * size_of::<ChunkTriangle>();
+    assert_eq!(file.metadata().unwrap().len(), bytes as u64);
+    assert!(held.vertices().eq(spilled.vertices()) && held.triangles().eq(spilled.triangles()));
+    assert_eq!((held.polygons(), held.notes()), (spilled.polygons(), spilled.notes()));
+    spill.check().unwrap();
+}
+
+#[test]
+fn triangles_that_cannot_be_read_back_are_an_error() {
+    let (solid, frame) = (LabelledSolid::nonsense([20; 3], Border::Open, 1, 3), &Frame::default());
+    let named = tempfile::NamedTempFile::new().unwrap();
+    let write_only = SpillFile::new(std::fs::File::create(named.path()).unwrap(), 0);
+    build(&solid.scene(frame), frame, 3.0, Some(&write_only), &()).unwrap();
+    assert!(write_only.check().is_err());
 }

@@ -229,7 +229,7 @@ impl LabelledSolid {
     }
 
     pub(crate) fn mesh_in(&self, frame: &Frame, tolerance: f64) -> Mesh {
-        build(&self.scene(frame), frame, tolerance, &()).unwrap()
+        build(&self.scene(frame), frame, tolerance, None, &()).unwrap()
     }
 
     pub(super) fn scene(&self, frame: &Frame) -> Scene<'_> {

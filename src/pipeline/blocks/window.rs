@@ -75,7 +75,7 @@ impl BlockTask<'_> {
                 return Ok(margin);
             }
             let faces = job.gather(&self.inside_shelf(&layout.recipe), &wider)?.count_faces();
-            let bytes = bit_bytes + Surface::analysis_bytes(faces, voxels as u64);
+            let bytes = bit_bytes + faces * Surface::ANALYSIS_BYTES;
             if faces > MOST_WIDE_FACES || bytes > layout.spare_memory {
                 return Ok(margin);
             }

@@ -60,6 +60,16 @@ impl PendingFolder {
         super::room::require_room(&self.target.path, bytes, "--brief writes far less")
     }
 
+    /// A file without a name on the same disk, which goes however the run ends.
+    pub(crate) fn scratch(&self) -> Result<File> {
+        tempfile::tempfile_in(self.stage.path()).map_err(|source| self.failure(source))
+    }
+
+    /// An error that concerns none of the files in particular.
+    pub(crate) fn failure(&self, source: io::Error) -> Error {
+        Error::io(&self.target.path, source)
+    }
+
     /// Creates one of the files and lets `content` fill it.
     pub(crate) fn file(
         &self,

@@ -44,10 +44,13 @@ impl TileFaces {
 
     fn need(&self, block: &VoxelBox, options: &Options) -> u64 {
         let seen = block.grown([TILE; 3], self.shape);
-        let faces = self.tiles(&seen).map(|tile| u64::from(self.counts[tile])).sum();
+        let counts = || self.tiles(&seen).map(|tile| u64::from(self.counts[tile]));
+        let (faces, fullest) = (counts().sum(), counts().max().unwrap_or(0));
         let has_pores = options.cells || options.thickness;
         let voxels = if has_pores { block.grown([PORE_MARGIN; 3], self.shape).voxels() } else { 0 };
-        Surface::analysis_bytes(faces, seen.voxels() as u64) + voxels as u64 * BYTES_A_VOXEL
+        Surface::analysis_bytes(faces, fullest, 1)
+            + Surface::fine_mesh_bytes(faces, seen.voxels() as u64)
+            + voxels as u64 * BYTES_A_VOXEL
     }
 
     /// The largest that fit a task's memory and give every worker one, unless a side is asked for.
