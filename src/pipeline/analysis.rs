@@ -16,6 +16,7 @@ use crate::measure::{CellContact, CellRow};
 use crate::memory;
 use crate::mesh::{self, Mesh, SpillFile};
 use crate::progress::{Progress, Stage};
+use crate::segment::Membership;
 use crate::surface::Surface;
 use crate::write::SurfelRecord;
 use ndarray::Array3;
@@ -54,7 +55,7 @@ impl Analysis {
         let (domain, mut times) = (volume.domain(options.border), volume.times.clone());
         let frame = &volume.scan.frame;
         PoreSpace::require_memory(&volume.scan, options)?;
-        let (segmented, membership) = SegmentedSurface::find(
+        let (segmented, Membership { members, adjacency }) = SegmentedSurface::find(
             domain,
             crossings.as_ref(),
             frame,
@@ -66,11 +67,11 @@ impl Analysis {
         // The surface has its own copy.
         drop(crossings);
         let scene = segmented.scene(domain);
-        let rows =
-            || measure::region_rows(&scene, &membership.members, &segmented.proofs, progress);
+        let rows = || measure::region_rows(&scene, &members, &segmented.proofs, progress);
         let mut regions = times.time(Stage::Planes, rows)?;
         let pores = PoreSpace::find(&volume.scan, &scene, options, &mut times, progress)?;
-        pores.label_regions(&mut regions, scene.surface, &membership.members);
+        pores.label_regions(&mut regions, scene.surface, &members);
+        drop(members);
         let (summary, contacts, orientations, profiles) = times.time(Stage::Measures, || {
             let (tally, statuses) =
                 (AreaTally::of_scene(&scene), count_statuses(&segmented.probes.raw));
@@ -78,7 +79,7 @@ impl Analysis {
             let facts = VolumeFacts::of(&volume.scan, &scene, &slices);
             let mut summary = Summary::new(&facts, &statuses, &tally, &regions);
             pores.summarise(&volume.scan, &mut summary);
-            let contacts = measure::contacts(&membership.adjacency, &regions);
+            let contacts = measure::contacts(&adjacency, &regions);
             Ok((summary, contacts, tally.orientations(), slices.profiles(frame)))
         })?;
         let (options, tolerance) = (options.clone(), options.checked_tolerance()?);

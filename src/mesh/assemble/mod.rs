@@ -33,6 +33,7 @@ use super::spill::SpillFile;
 use super::umbrella::SurfelCorner;
 use crate::error::{Error, Result};
 use crate::index::IdRange;
+use crate::memory;
 use crate::progress::Progress;
 use crate::scan::VoxelBox;
 use crate::surface::SurfelId;
@@ -49,6 +50,10 @@ const MOST_LEAF_FACES: usize = 1 << 14;
 /// The most leaves that are welded at once. With more, noise takes each thread more memory; with
 /// fewer, seams are carried through more levels.
 const MOST_LEAVES: usize = 6;
+
+/// In voxels. The seams of such a cube need the memory that its tiles have freed. Giving that back for
+/// smaller ones would hold the threads up.
+const LARGE_SIDE: usize = 4 * TILE;
 
 /// What a node of the octree has finished, and what waits for its neighbours.
 #[derive(Default)]
@@ -110,7 +115,11 @@ impl MeshAssembler<'_> {
             let start = std::array::from_fn(|k| start[k] + (octant >> k & 1) * side / 2);
             self.mesh_cube(own, start, side / 2)
         };
-        self.join((0..8).into_par_iter().map(child).collect::<Result<_>>()?)
+        let children = (0..8).into_par_iter().map(child).collect::<Result<_>>()?;
+        if side >= LARGE_SIDE {
+            memory::release();
+        }
+        self.join(children)
     }
 
     fn mesh_runs(&self, runs: &[IdRange<SurfelId>]) -> Result<MeshedSubtree> {

@@ -7,6 +7,7 @@ use super::proof::carried_over;
 use crate::error::Result;
 use crate::fit::{RegionPlane, Width};
 use crate::index::TiVec;
+use crate::memory;
 use crate::progress::Stage;
 use crate::segment::graph::Membership;
 use crate::segment::patches::{PatchFinder, Patches};
@@ -33,12 +34,14 @@ pub(crate) fn refine(
     let (patches, _) = refit_all(surface, &members, &grown, progress)?;
     let adjacency = RegionAdjacency::new(surface, &labels, patches.len(), |id| patches[id].plane);
     let membership = Membership { members, adjacency };
+    memory::release();
     // A thinner slab cannot hold a digital plane, so it cannot say what is flat.
     let deciding = width.max(Width::ONE);
     let judged = JudgedPatches::new(surface, labels, patches, &membership, deciding, progress)?;
     let (mut labels, mut origins) = judged.move_outliers(finder, grown, membership)?;
 
     let members = RegionMembers::numbered_by_size(surface, &mut labels, &mut origins)?;
+    memory::release();
     let fitted = members.map(FaceFitter::default, |fitter, id| {
         let ids = members.of(id);
         let (region, mut proof) = final_region(&judged, fitter, origins[id], ids.clone());
