@@ -199,6 +199,16 @@ impl Mesh {
         self.faults.notes(self.triangle_count())
     }
 
+    /// Of the triangles in a scratch file.
+    pub(crate) fn spilled_bytes(&self) -> u64 {
+        self.chunks.iter().map(|chunk| chunk.triangles.spilled_bytes()).sum()
+    }
+
+    /// Moves those to memory.
+    pub(crate) fn hold_triangles(&mut self) {
+        self.chunks.iter_mut().for_each(|chunk| chunk.triangles.hold());
+    }
+
     /// With the whole mesh's numbers for their vertices.
     pub(super) fn stored_triangles(&self) -> impl Iterator<Item = ChunkTriangle> + Clone + Send {
         self.chunks.iter().flat_map(|chunk| {

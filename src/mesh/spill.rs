@@ -37,6 +37,11 @@ impl SpillFile {
         lock(&self.failure).take().map_or(Ok(()), Err)
     }
 
+    /// Gives its room back, once no list is left in it.
+    pub(crate) fn clear(&self) -> io::Result<()> {
+        lock(&self.file).set_len(0)
+    }
+
     /// Where `bytes` start, unless they are to stay in memory.
     fn append(&self, bytes: &[u8]) -> Option<u64> {
         let spend = |left: usize| left.checked_sub(bytes.len());
@@ -74,6 +79,22 @@ impl<T: Pod> SpillList<T> {
         match self {
             Self::Held(items) => items.len(),
             Self::Spilled { len, .. } => *len,
+        }
+    }
+
+    pub(super) fn spilled_bytes(&self) -> u64 {
+        match self {
+            Self::Held(_) => 0,
+            Self::Spilled { len, .. } => (len * size_of::<T>()) as u64,
+        }
+    }
+
+    /// Moves it to memory.
+    pub(super) fn hold(&mut self) {
+        if let Self::Spilled { file, start, len } = self {
+            let mut items = zeroed_vec(*len);
+            file.read(*start, cast_slice_mut(&mut items));
+            *self = Self::Held(items);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::destination::SEPARATION_FILE;
 use super::destination::{RUN_FILE, mesh_file};
-use super::disk::{mesh_bytes, normals_bytes};
+use super::disk::{free_scratch_space, mesh_bytes, normals_bytes, require_room};
 use super::stopwatch::Stopwatch;
 use super::surfaces::probe_all;
 use super::volume::read_options_json;
@@ -39,7 +39,7 @@ pub(crate) fn analyze_to_folder(
     let volume = Volume::read(&input.path, &input.options, Detail::Full, progress)?;
     let frame = volume.scan.frame.clone();
     let normals = normals_bytes(&volume, options, destination);
-    folder.require_room(normals)?;
+    require_room(&folder, normals)?;
     let sink = |polygons| write_polygons(&folder, &polygons, &frame, normals);
     let sink = destination.wants(Output::Polygons).then_some(&sink as _);
     let mut analysis = Analysis::new(volume, options, sink, progress)?;
@@ -61,7 +61,7 @@ fn write_polygons(
     /// A triangle's three vertices and its list.
     const LEAST_POLYGON: u64 = 49;
     let count: u64 = polygons.lists().iter().map(|list| list.len() as u64).sum();
-    folder.require_room(LEAST_POLYGON * count + more)?;
+    require_room(folder, LEAST_POLYGON * count + more)?;
     folder.file(&Output::Polygons.file(), |file| write::write_polygons(file, polygons, frame))
 }
 
@@ -139,7 +139,7 @@ impl Analysis {
         let folder = destination.prepare(self.volume.path.as_deref())?;
         let (scan, mut times) = (&self.volume.scan, self.times.clone());
         let normals = normals_bytes(&self.volume, &self.options, destination);
-        folder.require_room(normals)?;
+        require_room(&folder, normals)?;
         if destination.wants(Output::Polygons) {
             let (domain, surface) =
                 (self.volume.domain(self.options.border), &self.segmented.surface);
@@ -236,8 +236,10 @@ impl Analysis {
         let (formats, wants_report) = (destination.meshes(), destination.wants(Output::Report));
         if wants_report || !formats.is_empty() {
             let spill = SpillFile::new(folder.scratch()?, SpillFile::ALLOWANCE);
-            let mesh = &times.time(Stage::Mesh, || self.build_mesh(Some(&spill), progress))?;
-            folder.require_room(mesh_bytes(mesh, self.options.mesh_faces, &formats))?;
+            let mut mesh = times.time(Stage::Mesh, || self.build_mesh(Some(&spill), progress))?;
+            free_scratch_space(&folder, &mut mesh, &spill)?;
+            let mesh = &mesh;
+            require_room(&folder, mesh_bytes(mesh, self.options.mesh_faces, &formats))?;
             notes = mesh.notes();
             facts = json!({
                 "vertices": mesh.vertex_count(),

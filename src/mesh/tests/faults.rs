@@ -98,11 +98,15 @@ fn triangles_that_wait_in_a_file_make_the_same_mesh() {
     let solid = LabelledSolid::nonsense([70, 12, 9], Border::Open, 1, 3).claiming(1000);
     let (held, file) = (solid.mesh(3.0), tempfile::tempfile().unwrap());
     let (frame, spill) = (&Frame::default(), SpillFile::new(file.try_clone().unwrap(), 0));
-    let spilled = build(&solid.scene(frame), frame, 3.0, Some(&spill), &()).unwrap();
+    let mut spilled = build(&solid.scene(frame), frame, 3.0, Some(&spill), &()).unwrap();
     let bytes = held.triangle_count() * size_of::<ChunkTriangle>();
-    assert_eq!(file.metadata().unwrap().len(), bytes as u64);
+    assert_eq!([file.metadata().unwrap().len(), spilled.spilled_bytes()], [bytes as u64; 2]);
     assert!(held.vertices().eq(spilled.vertices()) && held.triangles().eq(spilled.triangles()));
     assert_eq!((held.polygons(), held.notes()), (spilled.polygons(), spilled.notes()));
+    spilled.hold_triangles();
+    spill.clear().unwrap();
+    assert_eq!([file.metadata().unwrap().len(), spilled.spilled_bytes()], [0; 2]);
+    assert!(held.triangles().eq(spilled.triangles()));
     spill.check().unwrap();
 }
 

@@ -56,8 +56,8 @@ impl PendingFolder {
     }
 
     /// Fails if the disk has no room for `bytes` more.
-    pub(crate) fn require_room(&self, bytes: u64) -> Result<()> {
-        super::room::require_room(&self.target.path, bytes, "--brief writes far less")
+    pub(crate) fn require_room(&self, bytes: u64, advice: &str) -> Result<()> {
+        super::room::require_room(&self.target.path, bytes, advice)
     }
 
     /// A file without a name on the same disk, which goes however the run ends.
