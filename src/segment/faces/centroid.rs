@@ -24,6 +24,15 @@ struct NearVoxel {
     is_on_rim: bool,
 }
 
+impl NearVoxel {
+    fn pair(RegionSurfel { surfel, depth, .. }: RegionSurfel, gap: Slab) -> [Self; 2] {
+        [(surfel.voxel(), true), (surfel.outer(), false)].map(|(voxel, is_inside)| {
+            let distance = doubled_height(voxel, gap).abs();
+            Self { distance, voxel, is_inside, is_on_rim: depth < CORE_DEPTH }
+        })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct PreimageCentroid {
     voxels: Vec<NearVoxel>,
@@ -77,19 +86,28 @@ impl PreimageCentroid {
     /// Leaves them sorted, and each once for every surfel that it has.
     fn keep_nearest(&mut self, members: impl Iterator<Item = RegionSurfel>, gap: Slab) {
         self.voxels.clear();
-        members.for_each(|RegionSurfel { surfel, depth, .. }| {
-            let near = |voxel, is_inside| {
-                let distance = doubled_height(voxel, gap).abs();
-                NearVoxel { distance, voxel, is_inside, is_on_rim: depth < CORE_DEPTH }
-            };
-            self.voxels.extend([near(surfel.voxel(), true), near(surfel.outer(), false)]);
+        // Far ones go as the others come, since one face may have most of a volume's surfels.
+        let (mut limit, mut room) = (i64::MAX, 2 * NEAREST);
+        members.for_each(|member| {
+            let pair = NearVoxel::pair(member, gap);
+            self.voxels.extend(pair.into_iter().filter(|near| near.distance <= limit));
+            if self.voxels.len() >= room {
+                limit = self.drop_far();
+                room = 2 * self.voxels.len();
+            }
         });
         if self.voxels.len() > NEAREST {
-            let limit =
-                self.voxels.select_nth_unstable_by_key(NEAREST, |near| near.distance).1.distance;
-            self.voxels.retain(|near| near.distance <= limit);
+            self.drop_far();
         }
         self.voxels.sort_unstable();
+    }
+
+    /// Returns the greatest distance that is left. There must be more than [`NEAREST`] voxels.
+    fn drop_far(&mut self) -> i64 {
+        let limit =
+            self.voxels.select_nth_unstable_by_key(NEAREST, |near| near.distance).1.distance;
+        self.voxels.retain(|near| near.distance <= limit);
+        limit
     }
 }
 
@@ -103,4 +121,32 @@ fn surfels_due(NearVoxel { voxel, is_inside, .. }: NearVoxel, gap: Slab) -> usiz
     let height = doubled_height(voxel, gap);
     let neighbours = gap.normal.into_iter().flat_map(|rise| [height + 2 * rise, height - 2 * rise]);
     neighbours.filter(|&height| (height > 0) == is_inside).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lattice::Direction;
+    use crate::surface::Surfel;
+
+    #[test]
+    fn the_nearest_voxels_are_those_of_a_full_sort() {
+        let (mut random, mut centroid) = (fastrand::Rng::with_seed(1), PreimageCentroid::default());
+        // In a small box most distances are ties.
+        for (count, side) in [(40, 50), (129, 50), (256, 50), (5000, 500), (5000, 3)] {
+            let member = |_| {
+                let voxel = [0; 3].map(|_| random.i32(0..side));
+                let surfel = Surfel::new(voxel, Direction::ALL[random.usize(..6)]);
+                RegionSurfel { surfel, crossing: None, depth: random.u8(..4) }
+            };
+            let members = Vec::from_iter((0..count).map(member));
+            let gap = Slab { normal: [1, 2, -3], lower: 0, upper: 1 };
+            let mut all = Vec::from_iter(members.iter().flat_map(|&m| NearVoxel::pair(m, gap)));
+            all.sort();
+            let limit = all.get(NEAREST).map_or(i64::MAX, |last| last.distance);
+            all.retain(|near| near.distance <= limit);
+            centroid.keep_nearest(members.into_iter(), gap);
+            assert!(centroid.voxels == all, "{count} in a box of {side}");
+        }
+    }
 }
